@@ -1,0 +1,109 @@
+"""The compiled loop behind nonlinear time histories. Importing it loads Numba."""
+
+import numpy as np
+from numba import njit
+
+from rsa_kernels._arrays import FloatArray, IntArray
+
+#: Samples stepped together; the loops across them are the ones that are vectorised.
+LANES = 40
+#: Terms of a sparse row that are added in one pass across the samples.
+TERMS = 4
+_compiled = njit(cache=True, fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
+
+Packed = tuple[IntArray, IntArray, FloatArray]
+
+
+def pack(matrix: FloatArray) -> Packed:
+    """The rows, columns and values of a matrix's non-zero entries, TERMS of one row at a time."""
+    rows, columns, values = [], [], []
+    for row, entries in enumerate(matrix):
+        found = np.flatnonzero(np.abs(entries) > 0)
+        spare = (0, -len(found) % TERMS)
+        rows += [row] * -(-len(found) // TERMS)
+        columns.append(np.pad(found, spare))
+        values.append(np.pad(entries[found], spare))
+    return np.array(rows, np.uint64), np.concatenate(columns).astype(np.uint64), np.concatenate(values)
+
+
+@_compiled
+def _multiply(matrix: Packed, vector: FloatArray, out: FloatArray) -> None:  # pragma: no cover
+    rows, columns, values = matrix
+    lanes = out.shape[1]
+    for i in range(out.shape[0]):
+        for lane in range(lanes):
+            out[i, lane] = 0.0
+    for group in range(len(rows)):
+        i, k = rows[group], TERMS * group
+        a, b, c, d = columns[k], columns[k + 1], columns[k + 2], columns[k + 3]
+        wa, wb, wc, wd = values[k], values[k + 1], values[k + 2], values[k + 3]
+        for lane in range(lanes):
+            out[i, lane] += wa * vector[a, lane] + wb * vector[b, lane] + wc * vector[c, lane] + wd * vector[d, lane]
+
+
+@_compiled
+def _soften(state: FloatArray, rate: FloatArray, first: int, shape: FloatArray) -> None:  # pragma: no cover
+    """Turn each element's velocity into ż."""
+    beta, gamma, exponent = shape[0], shape[1], shape[2]
+    linear, square, cube = 1.0 * (exponent == 1), 1.0 * (exponent == 2), 1.0 * (exponent == 3)
+    for i in range(first, rate.shape[0]):
+        if linear + square + cube:
+            for lane in range(rate.shape[1]):
+                z, v = state[i, lane], rate[i, lane]
+                power = linear + abs(z) * (square + abs(z) * cube)
+                rate[i, lane] = v - power * (beta * abs(v) * z + gamma * v * abs(z))
+        else:
+            for lane in range(rate.shape[1]):
+                z, v = state[i, lane], rate[i, lane]
+                rate[i, lane] = v - abs(z) ** (exponent - 1) * (beta * abs(v) * z + gamma * v * abs(z))
+
+
+@_compiled
+def integrate(
+    dynamics: Packed,
+    drifts: Packed,
+    limits: FloatArray,
+    shape: FloatArray,
+    ground: FloatArray,
+    step: float,
+    divisions: int,
+    peak: FloatArray,
+    trace: FloatArray,
+) -> None:  # pragma: no cover
+    """Fourth-order Runge-Kutta on the state (u, u̇, z), whose entries stay within ±`limits`.
+
+    `dynamics` gives (u̇, ü, element velocities) from the state followed by the ground acceleration, and `drifts`
+    gives drifts over yield. `shape` is (β, γ, exponent) and `ground` is (time, component, lane). `peak`
+    receives the (element, lane) largest drifts and `trace`, unless it has no rows, the first lane's drifts and z.
+    """
+    size, (elements, lanes), components = len(limits), peak.shape, ground.shape[1]
+    state, rate, total = np.zeros((size, lanes)), np.zeros((size, lanes)), np.zeros((size, lanes))
+    stage, drift = np.zeros((size + components, lanes)), np.zeros((elements, lanes))
+    h = step / divisions
+    for time in range(ground.shape[0] - 1):
+        for part in range(divisions):
+            for k in range(4):
+                along = (part + (0.0 if k == 0 else 1.0 if k == 3 else 0.5)) / divisions
+                for c in range(components):
+                    for lane in range(lanes):
+                        stage[size + c, lane] = (1 - along) * ground[time, c, lane] + along * ground[time + 1, c, lane]
+                _multiply(dynamics, stage, rate)
+                _soften(stage, rate, size - elements, shape)
+                weight, ahead = (h / 6 if k == 0 else h / 3), (h if k == 2 else h / 2)
+                for i in range(size):
+                    limit = limits[i]
+                    if k < 3:
+                        for lane in range(lanes):
+                            total[i, lane] += weight * rate[i, lane]
+                            stage[i, lane] = min(max(state[i, lane] + ahead * rate[i, lane], -limit), limit)
+                    else:
+                        for lane in range(lanes):
+                            value = min(max(total[i, lane] + h / 6 * rate[i, lane], -limit), limit)
+                            state[i, lane], stage[i, lane], total[i, lane] = value, value, value
+            _multiply(drifts, stage, drift)
+            for i in range(elements):
+                for lane in range(lanes):
+                    peak[i, lane] = max(peak[i, lane], abs(drift[i, lane]))
+        if trace.shape[0]:
+            for i in range(elements):
+                trace[time + 1, 0, i], trace[time + 1, 1, i] = drift[i, 0], state[size - elements + i, 0]

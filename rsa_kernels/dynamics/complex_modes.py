@@ -1,0 +1,57 @@
+"""Damped modes of a system given in undamped modal coordinates, with the state (ω·q, q̇)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal_matrix, expand, join, times
+
+
+@dataclass(frozen=True)
+class ComplexModes:
+    """The state matrix's eigenvalues λ, its eigenvectors V and their inverse."""
+
+    frequency: FloatArray  # (..., mode): the undamped frequencies that scale the state
+    poles: ComplexArray  # (..., 2·mode)
+    vectors: ComplexArray
+    inverse: ComplexArray
+
+    @property
+    def displacements(self) -> ComplexArray:
+        """(..., mode, pole): q per unit of each complex coordinate."""
+        return self.vectors[..., : self.frequency.shape[-1], :] / expand(self.frequency)
+
+    @property
+    def velocities(self) -> ComplexArray:
+        return self.vectors[..., self.frequency.shape[-1] :, :]
+
+    @property
+    def forcing(self) -> ComplexArray:
+        """(..., pole, mode): the drive of each complex coordinate per unit modal force."""
+        return self.inverse[..., self.frequency.shape[-1] :]
+
+    def residues(self, rows: FloatArray, participation: FloatArray) -> ComplexArray:
+        """g in r(t) = Σ g·η, where η̇ = λ·η − üg, for (..., response, mode) rows."""
+        return (rows @ self.displacements) * times(self.forcing, participation)[..., None, :]
+
+
+def complex_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexModes:
+    """Solve the damped eigenproblem of q̈ + Ξ·q̇ + ω²·q = 0, for (..., mode, mode) Ξ."""
+    spring = diagonal_matrix(frequency)
+
+    def solve(dashpots: FloatArray) -> ComplexModes:
+        state = join([join([0 * spring, spring]), join([-spring, -dashpots])], axis=-2)
+        poles, vectors = (part.astype(complex) for part in np.linalg.eig(state))
+        return ComplexModes(frequency, poles, vectors, np.linalg.inv(vectors))
+
+    modes = solve(damping_matrix)
+    # At critical damping two eigenvectors merge; a millionth more damping parts them.
+    merged = np.abs(modes.inverse).max(axis=(-2, -1)) > 1e4
+    return solve(damping_matrix * (1 + 1e-6 * expand(merged, 2))) if merged.any() else modes
+
+
+def oscillator_poles(frequency: FloatArray, damping: FloatArray) -> tuple[ComplexArray, ComplexArray]:
+    """The two roots of λ² + 2ζωλ + ω² = 0, kept apart at critical damping."""
+    damping = np.where(np.abs(damping - 1) < 1e-7, 1 + 1e-7, damping)
+    fast = -damping - np.sqrt(damping**2 - 1 + 0j)
+    return frequency / fast, frequency * fast

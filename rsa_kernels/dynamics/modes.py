@@ -1,0 +1,204 @@
+"""Undamped modes and their damping ratios."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import scipy
+
+from rsa_kernels._arrays import (
+    Batch,
+    BoolArray,
+    FloatArray,
+    Matrix,
+    diagonal,
+    diagonal_matrix,
+    expand,
+    join,
+    outer,
+    project,
+    times,
+)
+from rsa_kernels.structures.matrices import sparse_factor
+from rsa_kernels.structures.model import Structure
+
+#: Frequencies closer than this fraction count as repeated.
+REPEATED = 1e-8
+
+
+@dataclass(frozen=True)
+class Damping:
+    """A rule for damping: `modal`, `stiffness_proportional`, `mass_proportional`, `rayleigh` or `dashpots`.
+
+    The proportional rules give `ratio` in mode 1. Rayleigh's gives it at two `periods`, or else in two `modes`.
+    """
+
+    model: str = "modal"
+    ratio: Batch = 0.05
+    modes: tuple[int, int] = (1, 3)
+    periods: tuple[float, float] | None = None
+
+    def coefficients(self, frequency: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """a0 and a1 of C = a0·M + a1·K, from all the circular frequencies in ascending order."""
+        twice, first = 2 * np.asarray(self.ratio), frequency[..., 0]
+        if self.model == "stiffness_proportional":
+            return 0 * twice, twice / first
+        if self.model == "mass_proportional":
+            return twice * first, 0 * twice
+        if self.periods:
+            low, high = (np.asarray(2 * np.pi / period) for period in self.periods)
+        else:
+            low, high = (frequency[..., min(mode, frequency.shape[-1]) - 1] for mode in self.modes)
+        return twice * low * high / (low + high), twice / (low + high)
+
+
+@dataclass(frozen=True)
+class Modes:
+    """Mass-normalised modes in ascending order."""
+
+    frequency: FloatArray  # (..., mode), rad/s
+    shapes: FloatArray  # (..., dof, mode)
+    damping: FloatArray  # (..., mode)
+    dashpots: FloatArray | None = None  # (..., mode, mode): ΦᵀCΦ, where C is given as a matrix
+    idle: FloatArray = field(default_factory=lambda: np.empty(0))  # frequencies of modes left out as unexcited
+
+    @property
+    def all_frequencies(self) -> FloatArray:
+        return np.sort(join([self.frequency, self.idle]), axis=-1)
+
+    @property
+    def damping_matrix(self) -> FloatArray:
+        return diagonal_matrix(2 * self.damping * self.frequency) if self.dashpots is None else self.dashpots
+
+    @property
+    def classical(self) -> BoolArray:
+        """Whether the damping leaves the modes uncoupled."""
+        if self.dashpots is None:
+            return np.array(True)
+        own = diagonal(self.dashpots)
+        return ((self.dashpots - diagonal_matrix(own)) ** 2 <= 1e-16 * outer(own, own)).all(axis=(-2, -1))
+
+    def participation(self, load: FloatArray) -> FloatArray:
+        return times(self.shapes.mT, load)
+
+    def first(self, count: int | None) -> BoolArray:
+        """Which modes are among the structure's first `count`. Modes of one frequency stay together."""
+        frequencies = self.all_frequencies
+        last = frequencies[..., min(count or frequencies.shape[-1], frequencies.shape[-1]) - 1]
+        return self.frequency <= expand(last) * (1 + REPEATED)
+
+    def take(self, keep: BoolArray) -> "Modes":
+        """Some of the modes of a single structure."""
+        dashpots = None if self.dashpots is None else self.dashpots[np.ix_(keep, keep)]
+        return Modes(self.frequency[keep], self.shapes[:, keep], self.damping[keep], dashpots, self.idle)
+
+
+def solve_modes(structure: Structure, damping: Damping | None = None, *, along: str | None = None) -> Modes:
+    """The modes of a structure or a batch: all of them, or the first `max_modes` if it sets that.
+
+    With `along`, modes that shaking in that direction cannot excite are left out where that is known
+    beforehand, and their frequencies are kept as `idle`.
+    """
+    mass, stiffness, idle = structure.mass, structure.stiffness, np.empty(0)
+    apart = [axis for axis in structure.uncoupled if along and axis != along]
+    if structure.sparse:
+        values, shapes = _lowest_modes(mass, stiffness, structure.max_modes or 1)
+    elif apart and structure.floors:
+        out = structure.floors.dofs[apart[0]]
+        keep = np.setdiff1d(np.arange(structure.size), out)
+        idle = np.sqrt(np.linalg.eigvalsh(_standard(*(m[..., out[:, None], out] for m in (mass, stiffness)))[0]))
+        values, vectors = eigenpairs(*(m[..., keep[:, None], keep] for m in (mass, stiffness)))
+        shapes = np.zeros((*vectors.shape[:-2], structure.size, len(keep)))
+        shapes[..., keep, :] = vectors
+    else:
+        values, shapes = (part[..., : structure.max_modes] for part in eigenpairs(mass, stiffness))
+    frequency = np.sqrt(values)
+    return damped(Modes(frequency, shapes, np.zeros_like(frequency), None, idle), structure, damping or Damping())
+
+
+def damped(modes: Modes, structure: Structure, damping: Damping) -> Modes:
+    """The modes with the damping ratios that the rule gives them."""
+    frequency = modes.frequency
+    if damping.model == "dashpots":
+        dashpots = project(structure.dashpots, modes.shapes)
+        return replace(modes, damping=diagonal(dashpots) / (2 * frequency), dashpots=dashpots)
+    if damping.model == "modal":
+        return replace(modes, damping=expand(damping.ratio) * np.ones_like(frequency))
+    by_mass, by_stiffness = damping.coefficients(modes.all_frequencies)
+    return replace(modes, damping=(expand(by_mass) / frequency + expand(by_stiffness) * frequency) / 2)
+
+
+def eigenpairs(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """ω² and mass-normalised shapes of stacks of dense matrices."""
+    standard, transform = _standard(mass, stiffness)
+    values, vectors = np.linalg.eigh(standard)
+    return values, transform @ vectors
+
+
+def repeated(frequency: FloatArray) -> BoolArray:
+    """(..., mode, mode): which pairs of different modes share a frequency."""
+    close = np.abs(expand(frequency) - frequency[..., None, :]) <= REPEATED * np.abs(expand(frequency))
+    return close & ~np.eye(frequency.shape[-1], dtype=bool)
+
+
+def align_repeated(modes: Modes, load: FloatArray) -> Modes:
+    """Turn modes of one frequency so that one of them takes all the participation.
+
+    Any mix of such modes is a mode, and rules without correlation would depend on the solver's choice.
+    Modes that dashpots damp unequally are turned to uncouple the damping instead.
+    """
+    participation = modes.participation(load)
+    batch = np.broadcast_shapes(participation.shape, modes.damping.shape)
+    frequency, participation = np.broadcast_to(modes.frequency, batch), np.broadcast_to(participation, batch)
+    same = repeated(frequency)
+    if not same.any():
+        return modes
+    dashpots = np.broadcast_to(modes.damping_matrix, same.shape)
+    turn = np.broadcast_to(np.eye(batch[-1]), same.shape).copy()
+    for *where, mode in np.argwhere(same.any(axis=-1) & ~np.tril(same).any(axis=-1)):
+        point = tuple(where)
+        group = np.r_[mode, np.flatnonzero(same[point][mode])]
+        block = np.ix_(group, group)
+        values, vectors = np.linalg.eigh(dashpots[point][block])
+        if np.ptp(values) <= 1e-8 * abs(values[-1]):
+            vectors = np.linalg.qr(participation[point][group, None], mode="complete").Q
+        turn[point][block] = vectors
+    if modes.dashpots is None:
+        return replace(modes, shapes=modes.shapes @ turn)
+    dashpots = project(modes.dashpots, turn)
+    return replace(modes, shapes=modes.shapes @ turn, dashpots=dashpots, damping=diagonal(dashpots) / (2 * frequency))
+
+
+def static_solution(structure: Structure, loads: FloatArray) -> FloatArray:
+    """K⁻¹ times (..., dof, case) loads."""
+    if structure.sparse:
+        return sparse_factor(structure.stiffness).solve(loads)
+    return np.linalg.solve(structure.stiffness, loads)
+
+
+def with_residual_modes(modes: Modes, structure: Structure, damping: Damping, loads: FloatArray) -> Modes:
+    """Add Ritz vectors that carry the static response of the omitted modes to (dof, case) loads."""
+    whole = static_solution(structure, loads)
+    rest = whole - modes.shapes @ (modes.shapes.T @ (structure.mass @ whole))
+    values, vectors = np.linalg.eigh(project(structure.mass, rest))
+    real = values > max(1e-18 * np.trace(project(structure.mass, whole)), 1e-10 * values[-1])
+    if not real.any():
+        return modes
+    basis = rest @ (vectors[:, real] / np.sqrt(values[real]))
+    values, vectors = np.linalg.eigh(project(structure.stiffness, basis))
+    frequency, shapes = np.r_[modes.frequency, np.sqrt(values)], np.c_[modes.shapes, basis @ vectors]
+    return damped(Modes(frequency, shapes, 0 * frequency), structure, damping)
+
+
+def _standard(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """TᵀKT and T, where TᵀMT is the identity."""
+    transform = np.linalg.inv(np.linalg.cholesky(mass)).mT
+    return project(stiffness, transform), transform
+
+
+def _lowest_modes(mass: Matrix, stiffness: Matrix, count: int) -> tuple[FloatArray, FloatArray]:
+    """Lanczos on M·φ = ω⁻²·K·φ, which needs no inverse of a singular M."""
+    size, factor = mass.shape[0], sparse_factor(stiffness)
+    inverse = scipy.sparse.linalg.LinearOperator((size, size), matvec=factor.solve, dtype=float)
+    start = factor.solve(mass @ np.random.default_rng(0).standard_normal(size))
+    values, vectors = scipy.sparse.linalg.eigsh(mass, count, stiffness, Minv=inverse, which="LA", v0=start)
+    return 1 / values[::-1], (vectors / np.sqrt(values))[:, ::-1]

@@ -1,0 +1,185 @@
+"""Time histories of linear systems by the exact recurrence for piecewise-linear acceleration."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsa_kernels._arrays import Batch, ComplexArray, FloatArray, IntArray
+from rsa_kernels.dynamics.complex_modes import complex_modes, oscillator_poles
+from rsa_kernels.dynamics.modes import Modes
+
+#: Steps held in memory at once, whatever the length of the motion.
+_CHUNK = 1024
+
+
+@dataclass(frozen=True)
+class Oscillators:
+    """Uncoupled two-state systems, and the (oscillator, response) weights of their first states."""
+
+    poles: ComplexArray  # (2, oscillator)
+    residues: ComplexArray  # (2, oscillator): the first state is Σ residue·η, where η̇ = pole·η − üg
+    weights: FloatArray
+
+
+def response_spectrum(
+    acceleration: FloatArray, time_step: float, period: Batch, damping: Batch = 0.05, steps_per_cycle: int = 10
+) -> FloatArray:
+    """Pseudo-acceleration ω²·Sd of a record, in its units; periods (s) and damping ratios broadcast.
+
+    Steps are divided until a cycle has `steps_per_cycle` of them (for periods down to a tenth of the step),
+    and peaks are taken at the steps. Period 0 gives the peak ground acceleration.
+    """
+    periods, ratios = np.broadcast_arrays(np.asarray(period, dtype=float), np.asarray(damping, dtype=float))
+    result = np.full(periods.shape, np.abs(acceleration).max())
+    divisions = _divisions(time_step, np.maximum(periods, time_step / 10), steps_per_cycle)
+    for count in np.unique(divisions[periods > 0]):
+        chosen = (divisions == count) & (periods > 0)
+        frequency = 2 * np.pi / periods[chosen]
+        coefficients = _coefficients(*_unit_oscillators(frequency, ratios[chosen]), time_step / count)
+        result[chosen] = frequency**2 * _peaks(coefficients, acceleration, count)
+    return result
+
+
+def modal_oscillators(modes: Modes, rows: FloatArray, load: FloatArray) -> Oscillators:
+    """The oscillators that give one structure's (response, dof) rows under a load; exact for any damping."""
+    modal, participation = rows @ modes.shapes, modes.participation(load)
+    if modes.classical:
+        active = participation != 0
+        poles, residues = _unit_oscillators(modes.frequency[active], modes.damping[active])
+        return Oscillators(poles, residues, (modal * participation)[:, active].T)
+    damped = complex_modes(modes.frequency, modes.damping_matrix)
+    terms = damped.residues(modal, participation)
+    swings, creeps = damped.poles.imag > 0, damped.poles.imag == 0
+    upper, real = damped.poles[swings], damped.poles[creeps]
+    # Each conjugate pair gives Re η and Im η; each real root gives η, with an idle partner.
+    poles = np.array([np.r_[upper, upper, real], np.r_[upper.conj(), upper.conj(), 2 * real]])
+    residues = np.repeat([[0.5, -0.5j, 1], [0.5, 0.5j, 0]], [len(upper), len(upper), len(real)], axis=1)
+    weights = np.c_[2 * terms[:, swings].real, -2 * terms[:, swings].imag, terms[:, creeps].real]
+    return Oscillators(poles, residues, weights.T)
+
+
+class Stepper:
+    """Responses to several ground motions at once, each driving its own set of oscillators."""
+
+    def __init__(self, systems: Sequence[Oscillators], time_step: float, steps_per_cycle: int = 10) -> None:
+        fastest = max(np.abs(system.poles.imag).max(initial=1e-9) for system in systems)
+        # An oscillator faster than the record's Nyquist frequency only follows the ground.
+        self.divisions = int(_divisions(time_step, max(2 * np.pi / fastest, 2 * time_step), steps_per_cycle))
+        self._systems = [
+            (_passes(_coefficients(system.poles, system.residues, time_step / self.divisions)), system.weights)
+            for system in systems
+        ]
+
+    def histories(self, grounds: Sequence[FloatArray] | FloatArray) -> Iterator[FloatArray]:
+        """Successive (step, response) pieces of the history, from the first step on, starting from rest."""
+        states = [[np.zeros((3, part.shape[1])) for part in passes] for passes, _ in self._systems]
+        for pieces in zip(*(subdivided(ground, self.divisions) for ground in grounds)):
+            total = np.zeros((len(pieces[0]) - 1, self._systems[0][1].shape[1]))
+            for (passes, weights), state, piece in zip(self._systems, states, pieces):
+                if len(weights):
+                    parts = [_run(part, own, piece, True) for part, own in zip(passes, state)]
+                    total += (parts[0] if len(parts) == 1 else np.hstack(parts))[:, : len(weights)] @ weights
+            yield total
+
+    def peaks(self, grounds: Sequence[FloatArray] | FloatArray) -> FloatArray:
+        """The largest magnitude of each response."""
+        peak = np.zeros(1)
+        for piece in self.histories(grounds):
+            peak = np.maximum(peak, np.abs(piece, out=piece).max(axis=0))
+        return peak
+
+    def ordered_peaks(self, grounds: Sequence[FloatArray] | FloatArray, orders: Sequence[int]) -> FloatArray:
+        """(order, response): the n-th largest local maximum of each magnitude; NaN if there are fewer."""
+        responses = self._systems[0][1].shape[1]
+        best, tail = np.zeros((max(orders), responses)), np.zeros((2, responses))
+        for piece in _closed(self.histories(grounds)):
+            size = np.vstack([tail, np.abs(piece)])
+            crests = np.where((size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:]), size[1:-1], 0.0)
+            best, tail = np.sort(np.vstack([best, crests]), axis=0)[-len(best) :], size[-2:]
+        chosen = best[-np.asarray(orders)]
+        return np.where((chosen == 0) & (best[-1] > 0), np.nan, chosen)
+
+
+def subdivided(values: FloatArray, divisions: int, chunk: int = _CHUNK) -> Iterator[FloatArray]:
+    """The series at `divisions` times its rate, in pieces that each start with the last one's end."""
+    from rsa_kernels.dynamics._recurrence import UNROLL
+
+    stride = max(1, chunk // (divisions * UNROLL)) * UNROLL
+    for start in range(0, len(values) - 1, stride):
+        coarse = np.asarray(values[start : start + stride + 1], dtype=float)
+        if divisions == 1:
+            yield coarse
+        else:
+            between = coarse[:-1, None] + np.diff(coarse)[:, None] * (np.arange(divisions) / divisions)
+            yield np.append(between, coarse[-1])
+
+
+def _closed(pieces: Iterator[FloatArray]) -> Iterator[FloatArray]:
+    """The pieces and then a row of zeros, so that a history still rising at its end counts as a peak."""
+    for piece in pieces:
+        yield piece
+    yield np.zeros_like(piece[:1])
+
+
+def _divisions(time_step: float, period: Batch, steps_per_cycle: int) -> IntArray:
+    return np.maximum(1, np.ceil(steps_per_cycle * time_step / np.asarray(period) - 1e-9)).astype(int)
+
+
+def _unit_oscillators(frequency: FloatArray, damping: FloatArray) -> tuple[ComplexArray, ComplexArray]:
+    slow, fast = oscillator_poles(frequency, damping)
+    return np.array([slow, fast]), np.array([1 / (slow - fast), 1 / (fast - slow)])
+
+
+def _coefficients(poles: ComplexArray, residues: ComplexArray, step: float) -> FloatArray:
+    """(8, oscillator): each new state from the two old ones and the ground at the step's two ends.
+
+    The states are u = Σ residue·η and w = Σ residue·pole·η, which is the velocity of a plain oscillator.
+    """
+    x = poles * step
+    small = np.abs(x) < 0.1
+    series = np.ones_like(x)
+    for n in range(11, 2, -1):
+        series = 1 + series * np.where(small, x, 0) / n
+    growth = np.exp(x)
+    ramp = np.where(small, series / 2, (growth - 1 - x) / x**2)  # (eˣ − 1 − x)/x²
+    end = -step * residues * ramp
+    start = -step * residues * (1 + x * ramp) - end
+    spread = poles[0] - poles[1]
+    by_u, by_w = growth * np.array([-poles[1], poles[0]]) / spread, growth * np.array([[1], [-1]]) / spread
+    terms = np.array([by_u, by_w, start, end])
+    return np.vstack([terms.sum(axis=1).real, (terms * poles).sum(axis=1).real])
+
+
+def _passes(coefficients: FloatArray) -> list[FloatArray]:
+    from rsa_kernels.dynamics._recurrence import LANES, PASS
+
+    count = coefficients.shape[1]
+    padded = np.zeros((8, count + -count % LANES))
+    padded[:, :count] = coefficients
+    return [np.ascontiguousarray(padded[:, start : start + PASS]) for start in range(0, count, PASS)]
+
+
+def _run(coefficients: FloatArray, state: FloatArray, ground: FloatArray, keep: bool) -> FloatArray:
+    """Advance `state`. Only a motion's last piece may have steps left over, and it leaves only the peak."""
+    from rsa_kernels.dynamics._recurrence import UNROLL, advance
+
+    steps, width = len(ground) - 1, state.shape[1]
+    whole = steps - steps % UNROLL
+    history = np.empty((whole + UNROLL if keep else 0, width))
+    advance(coefficients, state, np.array(ground[: whole + 1]), history)
+    if whole < steps:
+        rest = history[whole:] if keep else np.empty((UNROLL, width))
+        advance(coefficients, state.copy(), np.append(ground[whole:], np.zeros(whole + UNROLL - steps)), rest)
+        state[2] = np.maximum(state[2], np.abs(rest[: steps - whole]).max(axis=0))
+    return history[:steps]
+
+
+def _peaks(coefficients: FloatArray, ground: FloatArray, divisions: int) -> FloatArray:
+    peaks = []
+    for part in _passes(coefficients):
+        state = np.zeros((3, part.shape[1]))
+        for piece in subdivided(ground, divisions, 64 * _CHUNK):
+            _run(part, state, piece, False)
+        peaks.append(state[2])
+    return np.concatenate(peaks)[: coefficients.shape[1]]

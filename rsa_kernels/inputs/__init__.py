@@ -1,0 +1,1 @@
+"""Text, tables, units and matrices as users save them. Private."""

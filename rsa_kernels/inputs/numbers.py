@@ -1,0 +1,32 @@
+"""Numbers in table cells: decimal commas, thousands separators and Fortran exponents."""
+
+import re
+
+_EXPONENT = r"(?:[eEdD][-+]?\d+)?"
+_NUMBER = {
+    ".": re.compile(rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[, ']\d{{3}})+|\d+)(?:\.\d*)?|\.\d+){_EXPONENT}"),
+    ",": re.compile(rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[. ']\d{{3}})+|\d+)(?:,\d+)?|,\d+){_EXPONENT}"),
+}
+_MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|n/?a|null|#[A-Z/0]+[!?]?|\*{3,}", re.IGNORECASE)
+
+
+def marks(cell: str) -> list[str]:
+    """The decimal marks under which the cell is a number: none, one or both."""
+    return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
+
+
+def holds_value(cell: str) -> bool:
+    """Whether the cell is a number, or what programs write in the place of one."""
+    return bool(marks(cell) or _MISSING.fullmatch(cell))
+
+
+def parse(cell: str, decimal: str = ".") -> float:
+    """The cell's value, or NaN if it is not a number."""
+    if not _NUMBER[decimal].fullmatch(cell):
+        return float("nan")
+    if decimal == ",":
+        cell = cell.replace(".", "").replace(",", ".")
+    try:
+        return float(cell)
+    except ValueError:
+        return float(re.sub("[, ']", "", cell).lower().replace("d", "e"))

@@ -1,0 +1,152 @@
+"""Accidental eccentricity: the Interval CQC of Muscolino and Versaci, its rivals, and the exact answer."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rsa_kernels._arrays import (
+    Batch,
+    FloatArray,
+    bilinear,
+    diagonal,
+    diagonal_matrix,
+    expand,
+    outer,
+    project,
+    times,
+)
+from rsa_kernels.dynamics.combination import LEAST_DAMPING, combine, cqc_correlation, white_noise_moments
+from rsa_kernels.dynamics.modes import Damping, Modes, damped, eigenpairs, solve_modes, static_solution
+from rsa_kernels.structures.buildings import floors_of
+from rsa_kernels.structures.floors import floor_forces, mass_shift, shift_mass, width_across
+from rsa_kernels.structures.model import Structure
+
+#: Pseudo-acceleration in m/s² from periods and damping ratios.
+Spectrum = Callable[[FloatArray, FloatArray], FloatArray]
+
+
+def spectral_displacement(spectrum: Spectrum, frequency: FloatArray, damping: FloatArray) -> FloatArray:
+    return spectrum(2 * np.pi / frequency, damping) / frequency**2
+
+
+def covariance_rate(
+    frequency: FloatArray, damping: FloatArray, participation: FloatArray, mass_rate: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """σ of the paper's equation 33 in closed form, and the oscillators' covariance at unit participation.
+
+    `mass_rate` is A = ΦᵀM′Φ. Each pair of modes has a 2 × 2 Sylvester equation; below, k is ω² and c is 2ζω.
+    """
+    k, c = frequency**2, 2 * np.maximum(damping, LEAST_DAMPING) * frequency
+    displacement, mixed, velocity = white_noise_moments(frequency, damping)
+    both = outer(participation, participation)
+    by_displacement = mass_rate @ (both * (expand(k) * displacement - expand(c) * mixed))
+    by_velocity = mass_rate @ (both * (expand(k) * mixed + expand(c) * velocity))
+    half = displacement * (by_velocity + c[..., None, :] * by_displacement) + mixed * by_displacement
+    return half + half.mT, displacement
+
+
+@dataclass(frozen=True)
+class AccidentalEccentricity:
+    """Peak responses when every floor's centre of mass may move by ±`fraction` of the plan across the shaking.
+
+    `rows` are (..., response, dof). Each method returns (..., response), for one building or a batch.
+    """
+
+    structure: Structure
+    damping: Damping
+    spectrum: Spectrum
+    rows: FloatArray
+    direction: str = "y"
+    fraction: Batch = 0.05
+
+    @cached_property
+    def modes(self) -> Modes:
+        return solve_modes(self.structure, self.damping, along=self.direction)
+
+    def nominal(self) -> FloatArray:
+        """CQC with no shift."""
+        return self._nominal
+
+    def icqc(self) -> FloatArray:
+        """Equation 42. It works with σ/(s·s), so modes without participation need no care."""
+        modes = self.modes
+        rate = project(mass_shift(self.structure, self.direction, self._distance, linear=True), modes.shapes)
+        change, unit = covariance_rate(modes.frequency, modes.damping, self._participation, rate)
+        peak_factor = self._ordinates / np.sqrt(diagonal(unit))
+        return np.sqrt(self._nominal**2 + np.abs(bilinear(self._modal_rows, change * outer(peak_factor, peak_factor))))
+
+    def exact(self) -> FloatArray:
+        """The larger CQC of the two shifted buildings, each with its own modes."""
+        return np.maximum(*(self._cqc(modes, shifted) for modes, shifted in self.shifted()))
+
+    def subspace(self, count: int | None) -> FloatArray:
+        """As `exact`, with the shifted modes sought among the nominal building's first `count`."""
+        modes, keep = self.modes, self.modes.first(count)
+        peaks = []
+        for shifted in self._shifted_structures():
+            change = project(shifted.mass - self.structure.mass, modes.shapes) * outer(keep, keep)
+            values, turn = eigenpairs(np.eye(keep.shape[-1]) + change, diagonal_matrix(modes.frequency**2))
+            frequency = np.sqrt(values)
+            found = damped(Modes(frequency, modes.shapes @ turn, 0 * frequency, None, modes.idle), shifted, self.damping)
+            participation = times(turn.mT, keep * modes.participation(shifted.loads[self.direction]))
+            peaks.append(self._combined(found, participation))
+        return np.maximum(*peaks)
+
+    def static_torque(self) -> FloatArray:
+        """The nominal CQC plus the static effect of floor torques αb·F.
+
+        The floor forces F are those that add up to the CQC storey shears.
+        """
+        twist = floors_of(self.structure).dofs["rotation"]
+        shear_rows = np.tri(len(twist)).T @ floor_forces(self.structure, self.direction) @ self.modes.shapes
+        shear = combine(shear_rows * self._amplitudes[..., None, :], self._correlation)
+        torques = -np.diff(shear, append=0) * self._distance
+        loads = np.zeros((*torques.shape[:-1], self.structure.size, 1))
+        loads[..., twist, 0] = torques
+        return self._nominal + np.abs(self.rows @ static_solution(self.structure, loads))[..., 0]
+
+    def shifted(self) -> Iterator[tuple[Modes, Structure]]:
+        """The modes and the building for each sign of the shift."""
+        for shifted in self._shifted_structures():
+            yield solve_modes(shifted, self.damping, along=self.direction), shifted
+
+    def _shifted_structures(self) -> list[Structure]:
+        return [shift_mass(self.structure, self.direction, sign * self._distance) for sign in (1, -1)]
+
+    def _cqc(self, modes: Modes, structure: Structure) -> FloatArray:
+        return self._combined(modes, modes.participation(structure.loads[self.direction]))
+
+    def _combined(self, modes: Modes, participation: FloatArray) -> FloatArray:
+        amplitudes = participation * spectral_displacement(self.spectrum, modes.frequency, modes.damping)
+        modal = self.rows @ (modes.shapes * amplitudes[..., None, :])
+        return combine(modal, cqc_correlation(modes.frequency, modes.damping))
+
+    @cached_property
+    def _distance(self) -> FloatArray:
+        return expand(self.fraction) * width_across(self.structure, self.direction)
+
+    @cached_property
+    def _participation(self) -> FloatArray:
+        return self.modes.participation(self.structure.loads[self.direction])
+
+    @cached_property
+    def _ordinates(self) -> FloatArray:
+        return spectral_displacement(self.spectrum, self.modes.frequency, self.modes.damping)
+
+    @cached_property
+    def _amplitudes(self) -> FloatArray:
+        return self._participation * self._ordinates
+
+    @cached_property
+    def _modal_rows(self) -> FloatArray:
+        return self.rows @ self.modes.shapes
+
+    @cached_property
+    def _correlation(self) -> FloatArray:
+        return cqc_correlation(self.modes.frequency, self.modes.damping)
+
+    @cached_property
+    def _nominal(self) -> FloatArray:
+        return combine(self._modal_rows * self._amplitudes[..., None, :], self._correlation)

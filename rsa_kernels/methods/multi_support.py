@@ -1,0 +1,175 @@
+"""A structure on several supports under one component of ground motion: Berrah's rule, MSRS and exact answers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rsa_kernels._arrays import ComplexArray, FloatArray, bilinear, diagonal, expand, outer, ratio, root
+from rsa_kernels.dynamics.combination import combine, combined_square, correlation_of, cqc_correlation
+from rsa_kernels.dynamics.complex_modes import complex_modes, oscillator_poles
+from rsa_kernels.dynamics.modes import Modes
+from rsa_kernels.dynamics.peaks import peak_statistics
+from rsa_kernels.dynamics.quadrature import transfer
+from rsa_kernels.dynamics.stepping import Oscillators, Stepper, modal_oscillators, subdivided
+from rsa_kernels.motion.conversion import PeakModel
+from rsa_kernels.motion.fields import Field, Histories
+
+PARTS = ("dynamic", "pseudo_static", "total")
+
+
+@dataclass(frozen=True)
+class ModifiedSpectrum:
+    """Berrah's peak modal coordinates (equation 3.2.1.72), their deviation, and their correlation (4.2.59)."""
+
+    peak: FloatArray
+    deviation: FloatArray
+    correlation: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class MultiSupport:
+    """`rows` (response, dof) give the dynamic part, and `static` (response, support) the pseudo-static part.
+
+    `loads` is (dof, support). Responses come as (part, response), in the order of PARTS. The work is done on the
+    covariance of modal coordinates and support displacements, a few frequencies at a time.
+    """
+
+    modes: Modes
+    loads: FloatArray
+    rows: FloatArray
+    static: FloatArray
+    field: Field
+    peaks: PeakModel
+
+    @cached_property
+    def participation(self) -> FloatArray:
+        """A: (mode, support)."""
+        return self.modes.shapes.T @ self.loads
+
+    @cached_property
+    def moments(self) -> FloatArray:
+        """(3, part, response): the exact spectral moments λ0, λ1 and λ2."""
+        exact = self._classical_moments if self.modes.classical else self._coupled_moments()
+        moments = bilinear(self._part_rows, exact[:, None])
+        return np.where(combined_square(self._part_rows, exact[0]) == 0, 0.0, moments)
+
+    @cached_property
+    def ground_peaks(self) -> FloatArray:
+        """Each support's mean peak displacement under the field's own spectra."""
+        return self.peaks(self._own_moments[0][:, len(self.participation) :].diagonal(axis1=1, axis2=2))
+
+    def uniform(self, ordinates: FloatArray, *, white_noise: bool = False) -> FloatArray:
+        """CQC with all supports moving as one, from (mode, support) spectral displacements.
+
+        The correlation is that under the supports' mean power spectrum, or under white noise.
+        """
+        modes = self.modes
+        correlation = cqc_correlation(modes.frequency, modes.damping) if white_noise else self._own_moments[1]
+        amplitudes = self.participation.sum(axis=1) * ordinates.mean(axis=1)
+        amplitudes[np.abs(self.participation.sum(axis=1)) < 1e-9 * np.abs(self.participation).sum(axis=1)] = 0
+        return _dynamic_only(combine(self._modal_rows * amplitudes, correlation))
+
+    def modified_spectrum(self, ordinates: FloatArray, *, equivalent_duration: bool = False) -> ModifiedSpectrum:
+        """Each mode's peak is its ordinate times √(AᵀρA), which needs no participation in uniform shaking."""
+        count = len(self.participation)
+        modal = self._classical_moments[:, :count, :count]
+        driven = np.maximum(diagonal(modal), 0)
+        alone = self._own_moments[0][:, :count].mean(axis=2)
+        driven[:, driven[0] < 1e-13 * alone[0] * (self.participation**2).sum(axis=1)] = 0
+        # Equation 3.2.1.52: the change in crossing rate acts as a change of duration.
+        stretch = root(ratio(driven[2] * alone[0], driven[0] * alone[2], 1.0)) if equivalent_duration else 1.0
+        usual = peak_statistics(alone, self.peaks.duration, self.peaks.factor)[0]
+        mean, deviation = peak_statistics(alone, self.peaks.duration * stretch, self.peaks.factor)
+        rms = ordinates.mean(axis=1) / usual * root(driven[0] / alone[0])
+        return ModifiedSpectrum(mean * rms, deviation * rms, ratio(modal[0], root(outer(driven[0], driven[0])), 0.0))
+
+    def berrah(self, spectrum: ModifiedSpectrum) -> FloatArray:
+        """Equation 4.2.42. The thesis has no pseudo-static part, so its total is its dynamic part."""
+        return _dynamic_only(combine(self._modal_rows * spectrum.peak, spectrum.correlation))
+
+    def msrs(self, ordinates: FloatArray, ground_displacement: FloatArray) -> FloatArray:
+        """Der Kiureghian and Neuenhofer's rule (1992).
+
+        Its fourfold sum is the exact variance with each oscillator and support scaled from its root mean square
+        to its peak, so it is evaluated in that form.
+        """
+        count, deviation = len(self.participation), root(self._own_moments[0][0])
+        ground = np.diag(ratio(ground_displacement, np.diagonal(deviation[count:]), 0.0))
+        inputs = np.vstack([self.participation * ordinates / deviation[:count], ground])
+        return combine(self._part_rows, self._moments_for(inputs, 1)[0])
+
+    def time_histories(self, histories: Histories, time_step: float, steps_per_cycle: int = 10) -> FloatArray:
+        """(sample, part, response): the peaks under support accelerations and displacements."""
+        systems: list[Oscillators] = [modal_oscillators(self.modes, self.rows, load) for load in self.loads.T]
+        stepper, found = Stepper(systems, time_step, steps_per_cycle), []
+        for accelerations, displacements in histories:
+            peak = np.zeros((3, len(self.rows)))
+            moved = zip(*(subdivided(series, stepper.divisions) for series in displacements))
+            for dynamic, supports in zip(stepper.histories(accelerations), moved):
+                static = np.transpose(supports)[1:] @ self.static.T
+                peak = np.maximum(peak, [np.abs(part).max(axis=0) for part in (dynamic, static, dynamic + static)])
+            found.append(np.where(self.moments[0] == 0, 0.0, peak))
+        return np.array(found)
+
+    @cached_property
+    def _modal_rows(self) -> FloatArray:
+        return self.rows @ self.modes.shapes
+
+    @cached_property
+    def _part_rows(self) -> FloatArray:
+        dynamic, static = self._modal_rows, self.static
+        return np.array([np.c_[dynamic, 0 * static], np.c_[0 * dynamic, static], np.c_[dynamic, static]])
+
+    def _pieces(self, poles: ComplexArray | None = None) -> Iterator[tuple[FloatArray, ComplexArray, ComplexArray]]:
+        """Frequencies, their (f, i, j) weights, and each coordinate's (f, coordinate) response to acceleration."""
+        modes, supports = self.modes, self.loads.shape[1]
+        poles = np.concatenate(oscillator_poles(modes.frequency, modes.damping)) if poles is None else poles
+        for points, weights in self.field.weights(poles, max(10, 500_000 // (len(poles) // 2 + supports) ** 2)):
+            ground = self.field.displacement_gain(points) * self.field.bounded_displacement
+            yield points, weights, np.c_[-transfer(modes.frequency, modes.damping, points).T, np.tile(expand(ground), supports)]
+
+    @cached_property
+    def _own_moments(self) -> tuple[FloatArray, FloatArray]:
+        """(3, coordinate, support) moments under each support's own motion, and the modes' uniform correlation."""
+        count = len(self.participation)
+        moments, uniform = np.zeros(1), np.zeros((count, count))
+        for points, weights, response in self._pieces():
+            own = diagonal(weights).real
+            moments = moments + (np.abs(response.T) ** 2 * points ** np.arange(3)[:, None, None]) @ own
+            uniform += ((response[:, :count].T * own.mean(axis=1)) @ response[:, :count].conj()).real
+        return moments, correlation_of(uniform)
+
+    @cached_property
+    def _classical_moments(self) -> FloatArray:
+        return self._moments_for(np.vstack([self.participation, np.eye(self.loads.shape[1])]), 3)
+
+    def _moments_for(self, inputs: FloatArray, count: int) -> FloatArray:
+        """(count, coordinate, coordinate), where each coordinate is driven by its row of `inputs`."""
+        return sum(
+            (_summed(expand(response) * inputs, weights, points, count) for points, weights, response in self._pieces()),
+            np.zeros(1),
+        )
+
+    def _coupled_moments(self) -> FloatArray:
+        """As `_classical_moments`, through the complex modes."""
+        damped = complex_modes(self.modes.frequency, self.modes.damping_matrix)
+        drive, count, total = damped.forcing @ self.participation, len(self.participation), np.zeros(1)
+        for points, weights, response in self._pieces(damped.poles):
+            modal = -damped.displacements @ (drive / expand(1j * expand(points) - damped.poles))
+            ground = expand(response[:, count:]) * np.eye(drive.shape[1])
+            total = total + _summed(np.concatenate([modal, ground], axis=1), weights, points, 3)
+        return total
+
+
+def _summed(response: ComplexArray, weights: ComplexArray, points: FloatArray, count: int) -> FloatArray:
+    """Re Σ ωⁿ·T·W·Tᴴ for (f, coordinate, support) T. The imaginary part of W carries the wave's direction."""
+    left = np.swapaxes(response @ weights, 0, 1)
+    right = np.ascontiguousarray(np.swapaxes(response, 0, 1)).reshape(len(left), -1).view(float)
+    weighted = (np.ascontiguousarray(left * expand(points**n)).reshape(len(left), -1) for n in range(count))
+    return np.array([part.view(float) @ right.T for part in weighted])
+
+
+def _dynamic_only(peak: FloatArray) -> FloatArray:
+    return np.array([peak, 0 * peak, peak])

@@ -1,0 +1,115 @@
+"""Berrah's correction of a response spectrum for supports that move differently."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsa_kernels._arrays import Batch, FloatArray, IntArray, expand, mean_and_error, root
+from rsa_kernels.dynamics.quadrature import FrequencyRule
+from rsa_kernels.dynamics.stepping import response_spectrum
+from rsa_kernels.motion.coherency import Coherency
+from rsa_kernels.motion.fields import WaveField
+from rsa_kernels.motion.power import PowerSpectrum, gain
+from rsa_kernels.motion.simulation import Envelope
+
+_WORKING_SIZE = 400_000  # entries of the largest temporary array
+
+
+@dataclass(frozen=True, eq=False)
+class SupportLine:
+    """Supports at `separation` times `places`, each carrying a share of the load (equal by default).
+
+    The antisymmetric pattern loads each in proportion to its distance from their middle.
+    """
+
+    power: PowerSpectrum
+    coherency: Coherency
+    places: FloatArray
+    shares: FloatArray | None = None
+    wave_passage: bool = True
+
+    @property
+    def patterns(self) -> FloatArray:
+        """(2, support): the symmetric and the antisymmetric load pattern, each of unit absolute sum."""
+        shares = np.ones(len(self.places)) if self.shares is None else self.shares
+        levers = self.places if np.ptp(self.places) else np.arange(len(self.places))
+        both = np.array([shares, shares * (levers - np.average(levers, weights=shares))])
+        return both / np.abs(both).sum(axis=1, keepdims=True)
+
+    def corrections(
+        self, period: Batch, damping: Batch, separation: Batch, wave_speed: Batch, moment: int = 0
+    ) -> FloatArray:
+        """(2, ...): √(AᵀρA) for the two patterns (equations 3.2.1.61 and 3.3.2.14); arguments broadcast.
+
+        `moment` 2 gives the same for the velocity. Each distinct oscillator and each distinct wave is
+        prepared once, so that a grid costs one matrix product.
+        """
+        shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(period, damping, separation, wave_speed)
+        loss = np.empty((2, len(frequency), len(spacing)))
+        for members, rule in self.power.oscillator_rules(frequency, ratios, self.coherency.knots):
+            index, step = np.flatnonzero(members), max(1, _WORKING_SIZE // len(rule.points))
+            density = self.power.density(rule.points) * rule.points**moment
+            for waves in range(0, len(spacing), 8 * step):
+                chosen = slice(waves, waves + 8 * step)
+                lost = self._lost(rule, spacing[chosen], speed[chosen], step)
+                for part in np.array_split(index, 1 + len(index) // step):
+                    response = gain(frequency[part], ratios[part], rule.points) * density
+                    loss[:, part, chosen] = response / expand((response * rule.weights).sum(axis=1)) @ lost.mT
+        return root(np.array([1 - loss[0], -loss[1]])[:, oscillator, wave]).reshape(2, *shape)
+
+    def simulated(
+        self,
+        period: Batch,
+        damping: Batch,
+        separation: Batch,
+        wave_speed: Batch,
+        envelope: Envelope,
+        samples: int,
+        seed: int = 0,
+    ) -> FloatArray:
+        """(2, ...): the symmetric correction measured on simulated motions, and its standard error."""
+        shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(period, damping, separation, wave_speed)
+        result, shares = np.empty((2, len(frequency), len(spacing))), self.patterns[0]
+        for index in range(len(spacing)):
+            spectra = [self.power] * len(self.places)
+            field = WaveField(spectra, spacing[index] * self.places, self.coherency, speed[index], self.wave_passage)
+            joint, single = np.empty((2, samples, len(frequency)))
+            for sample, motions in enumerate(field.sampler(envelope, seed).accelerations(samples)):
+                joint[sample], *each = (
+                    response_spectrum(motion, envelope.time_step, 2 * np.pi / frequency, ratios)
+                    for motion in (shares @ motions, *motions)
+                )
+                single[sample] = np.mean(each, axis=0)
+            measured = joint.mean(axis=0) / single.mean(axis=0)
+            result[:, :, index] = measured, mean_and_error(joint - measured * single)[1] / single.mean(axis=0)
+        return result[:, oscillator, wave].reshape(2, *shape)
+
+    def _lost(self, rule: FrequencyRule, spacing: FloatArray, speed: FloatArray, step: int) -> FloatArray:
+        """(2, wave, point): weights for ∫ f·Σ Ai·Aj·(1 − ρij) dω. Working with 1 − ρ keeps close supports exact."""
+        first, second = np.triu_indices(len(self.places), 1)
+        gaps, pair = np.unique(np.round(np.abs(self.places[first] - self.places[second]), 9), return_inverse=True)
+        pairs = np.array([np.bincount(pair, 2 * pattern[first] * pattern[second]) for pattern in self.patterns])
+        lost, plain = np.zeros((2, len(spacing), len(rule.points))), rule.delayed_weights(np.zeros(1)).real
+        for start in range(0, len(spacing), step):
+            part = slice(start, start + step)
+            for gap, weights in zip(gaps, pairs.T):
+                distance = gap * spacing[part]
+                turning = rule.delayed_weights(distance / speed[part]).real if self.wave_passage else plain
+                kept = self.coherency(rule.points, expand(distance), expand(speed[part])) * turning
+                lost[:, part] += expand(weights, 2) * (plain - kept)
+        return lost
+
+
+Pairs = tuple[FloatArray, FloatArray, IntArray]
+
+
+def distinct_pairs(first: Batch, second: Batch) -> Pairs:
+    """The distinct pairs of two arrays that broadcast, and which of them each flattened entry is."""
+    (firsts, i), (seconds, j) = (np.unique(v.ravel(), return_inverse=True) for v in np.broadcast_arrays(first, second))
+    codes, which = np.unique(i * len(seconds) + j, return_inverse=True)
+    return firsts[codes // len(seconds)], seconds[codes % len(seconds)], which
+
+
+def _distinct(period: Batch, damping: Batch, separation: Batch, speed: Batch) -> tuple[tuple[int, ...], Pairs, Pairs]:
+    period, damping, separation, speed = np.broadcast_arrays(period, damping, separation, speed)
+    return period.shape, distinct_pairs(2 * np.pi / period, damping), distinct_pairs(separation, speed)

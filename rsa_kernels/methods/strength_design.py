@@ -1,0 +1,85 @@
+"""Strengths for a yielding building, and the simulation that tests them. Values are (storey, frame)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from rsa_kernels._arrays import FloatArray, expand
+from rsa_kernels.dynamics.hysteresis import YieldingBuilding
+from rsa_kernels.methods.fixed_point import Attempt, fixed_point
+from rsa_kernels.structures.buildings import floors_of
+
+#: The step is halved until peaks change by less than this fraction.
+STEP_TOLERANCE = 0.005
+#: How far from its target a balanced design may leave any mean ductility.
+BALANCE = 0.10
+
+
+def code_forces(
+    building: YieldingBuilding,
+    shear: FloatArray,
+    amplified: float = 1.5,
+    reduced: float = 1.0,
+    accidental: float = 0.1,
+) -> FloatArray:
+    """Element forces from (storey, 2) shears at the design eccentricities of equation 39.
+
+    These are amplified·es + accidental·b and reduced·es − accidental·b. Torsion never relieves a frame, and each
+    direction acts with 30% of the other.
+    """
+    geometry, plan = building.geometry, floors_of(building.structure).plan
+    storeys = np.einsum("sf,fa,fb->sab", building.stiffness, geometry, geometry)
+    flexibility = np.linalg.inv(storeys)
+    per_load = expand(building.stiffness) * (geometry @ flexibility)  # (storey, frame, load)
+    masses = np.einsum("asbs->sab", building.structure.mass.reshape(3, len(plan), 3, len(plan)))
+    forces = []
+    for axis in range(2):
+        # The torque that moves a unit shear to the centre of rigidity, where it causes no twist.
+        centring = -flexibility[:, 2, axis] / flexibility[:, 2, 2]
+        direct = per_load[..., axis] + expand(centring) * per_load[..., 2]
+        static = masses[:, axis, 2] / masses[:, axis, axis] - centring
+        extra = accidental * plan[:, 1 - axis] * np.where(static < 0, -1, 1)
+        levers = (0 * static, amplified * static + extra, reduced * static - extra)
+        worst = np.max([np.abs(direct + expand(lever) * per_load[..., 2]) for lever in levers], axis=0)
+        forces.append(worst * expand(shear[:, axis]))
+    return np.maximum(forces[0] + 0.3 * forces[1], 0.3 * forces[0] + forces[1])
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Nonlinear time histories. `motions(stream)` gives a set of (2, step) accelerations along x and y."""
+
+    building: YieldingBuilding
+    motions: Callable[[int], Iterator[FloatArray]]
+    time_step: float
+
+    def divisions(self, strength: FloatArray) -> tuple[int, float]:
+        """The divisions of the step that converge, and the change in the first samples' peaks on doubling them."""
+        trial = list(islice(self.motions(0), 32))
+        count = self.building.stable_divisions(self.time_step)
+        coarse = self.building.peak_ductility(strength, trial, self.time_step, count)
+        for _ in range(7):
+            fine = self.building.peak_ductility(strength, trial, self.time_step, 2 * count)
+            change = float((np.abs(coarse - fine).mean(axis=0) / np.maximum(fine.mean(axis=0), 1e-9)).max())
+            if change < STEP_TOLERANCE:
+                break
+            count, coarse = 2 * count, fine
+        return count, change
+
+    def ductility(self, strength: FloatArray, divisions: int, stream: int = 0) -> FloatArray:
+        """(sample, storey, frame)."""
+        return self.building.peak_ductility(strength, self.motions(stream), self.time_step, divisions)
+
+    def balanced(self, start: FloatArray, target: float) -> FloatArray | None:
+        """Strengths whose mean ductility is near `target` everywhere, found on samples kept for designing."""
+        present = self.building.stiffness > 0
+        divisions = self.divisions(start)[0]
+
+        def update(change: FloatArray) -> FloatArray:
+            mean = self.ductility(start * np.exp(change), divisions, stream=1).mean(axis=0)
+            return change + np.log(np.where(present, mean / target, 1.0))
+
+        change = fixed_point(update, np.zeros_like(start), BALANCE / 5, Attempt(0.3, 0.5, 40), Attempt(0.15, 0.1, 80))
+        return None if change is None else start * np.exp(change)

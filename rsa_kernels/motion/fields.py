@@ -1,0 +1,110 @@
+"""Ground motion at several supports: a model of the wave field, or records."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rsa_kernels._arrays import ComplexArray, FloatArray, expand, outer
+from rsa_kernels.dynamics.quadrature import rule_around
+from rsa_kernels.motion.coherency import Coherency
+from rsa_kernels.motion.power import PowerSpectrum
+from rsa_kernels.motion.record import fourier, strong_interval
+from rsa_kernels.motion.simulation import Envelope, Sampler
+
+#: Frequencies (n,), and (n, i, j) weights that turn a sum over them into ∫ f(ω)·Sij(ω) dω over all ω.
+Weights = Iterator[tuple[FloatArray, ComplexArray]]
+#: (support, step) accelerations and displacements.
+Histories = Iterator[tuple[FloatArray, FloatArray]]
+
+
+@dataclass(frozen=True, eq=False)
+class WaveField:
+    """Stationary motions with a power spectrum at each support. Waves travel towards increasing position."""
+
+    spectra: Sequence[PowerSpectrum]
+    positions: FloatArray
+    coherency: Coherency
+    wave_speed: float = np.inf
+    wave_passage: bool = True
+
+    @property
+    def bounded_displacement(self) -> bool:
+        return all(spectrum.bounded_displacement for spectrum in self.spectra)
+
+    def displacement_gain(self, frequency: FloatArray) -> FloatArray:
+        """Ground displacement per unit acceleration."""
+        return -1 / frequency**2
+
+    def cross_density(self, frequency: FloatArray) -> ComplexArray:
+        return self._magnitude(frequency) * np.exp(1j * expand(frequency, 2) * self._leads)
+
+    def weights(self, poles: ComplexArray, points: int) -> Weights:
+        """Weights for responses with these poles, about `points` frequencies at a time."""
+        knots = np.unique(np.concatenate([self.coherency.knots, *(s.knots for s in self.spectra)]))
+        leads, which = np.unique(self._leads, return_inverse=True)
+        for piece in rule_around(poles, knots).pieces(points):
+            yield piece.points, 2 * self._magnitude(piece.points) * piece.delayed_weights(leads).T[:, which]
+
+    def sampler(self, envelope: Envelope, seed: int, stream: int = 0) -> Sampler:
+        return Sampler(self.cross_density, envelope, seed, stream, float(self._leads.max()))
+
+    def histories(self, envelope: Envelope, samples: int, seed: int, stream: int = 0) -> Histories:
+        """Samples of the field; the displacements are zero if the spectra do not bound them."""
+        sampler = self.sampler(envelope, seed, stream)
+        if self.bounded_displacement:
+            return map(sampler.with_displacement, range(samples))
+        return ((motion, np.zeros_like(motion)) for motion in sampler.accelerations(samples))
+
+    @cached_property
+    def _leads(self) -> FloatArray:
+        """(i, j): how long support i moves before support j."""
+        return (self.positions - expand(self.positions)) / (self.wave_speed if self.wave_passage else np.inf)
+
+    def _magnitude(self, frequency: FloatArray) -> FloatArray:
+        distance = np.abs(self.positions - expand(self.positions))
+        coherency = self.coherency(expand(frequency, 2), distance, self.wave_speed)
+        size = np.sqrt([spectrum.density(frequency) for spectrum in self.spectra]).T
+        return np.where(np.eye(len(distance), dtype=bool), 1.0, coherency) * outer(size, size)
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedField:
+    """(support, step) accelerations on one clock.
+
+    Displacements come from integrating them above `high_pass` (Hz), since records drift below it.
+    """
+
+    accelerations: FloatArray
+    time_step: float
+    high_pass: float = 0.1
+    bounded_displacement = True
+
+    @property
+    def strong_duration(self) -> float:
+        start, stop = strong_interval(self.accelerations)
+        return (stop - start) * self.time_step
+
+    def displacement_gain(self, frequency: FloatArray) -> FloatArray:
+        return -(frequency**6) / (frequency**8 + (2 * np.pi * self.high_pass) ** 8)
+
+    @cached_property
+    def displacements(self) -> FloatArray:
+        frequency, transform = fourier(self.accelerations, self.time_step, self.high_pass)
+        series = np.fft.irfft(transform * self.displacement_gain(frequency)) / self.time_step
+        return series[:, : self.accelerations.shape[1]]
+
+    def weights(self, poles: ComplexArray, points: int) -> Weights:
+        """The records' own cross-energy spectra, spread over their strong duration."""
+        frequency, transform = fourier(self.accelerations, self.time_step, min(-poles.real.max(), self.high_pass))
+        factor = frequency[1] / (np.pi * self.strong_duration)
+        for start in range(0, len(frequency), points):
+            piece = transform[:, start : start + points].T
+            yield frequency[start : start + points], factor * outer(piece, piece.conj())
+
+    def histories(self, envelope: Envelope, samples: int, seed: int, stream: int = 0) -> Histories:
+        return iter([(self.accelerations, self.displacements)])
+
+
+Field = WaveField | RecordedField

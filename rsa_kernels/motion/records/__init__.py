@@ -1,0 +1,1 @@
+"""Readers of accelerogram files, recognised by their content."""

@@ -1,0 +1,108 @@
+"""Seeded samples of ground motion by spectral representation (Shinozuka; Berrah's chapter 5)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal, expand, root, times
+from rsa_kernels.motion.power import PowerSpectrum
+
+#: Gives the (frequency, i, j) two-sided cross-spectral matrix E[Ui·conj(Uj)] at circular frequencies.
+CrossDensity = Callable[[FloatArray], ComplexArray]
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """A stationary `duration` between a rise and a decay of sine-squared shape, an eighth of it by default."""
+
+    duration: float = 20.0
+    time_step: float = 0.01
+    rise: float | None = None
+    decay: float | None = None
+
+    @cached_property
+    def _ramps(self) -> tuple[float, float]:
+        return self.rise or self.duration / 8, self.decay or self.duration / 8
+
+    @cached_property
+    def times(self) -> FloatArray:
+        return np.arange(round((self.duration + sum(self._ramps)) / self.time_step) + 1) * self.time_step
+
+    @cached_property
+    def shape(self) -> FloatArray:
+        rise, decay = self._ramps
+        share = np.clip(np.minimum(self.times / rise, self.times[::-1] / decay), 0, 1)
+        return np.sin(np.pi / 2 * share) ** 2
+
+    def without_drift(self, acceleration: FloatArray) -> FloatArray:
+        """Subtract the slow curve that brings the final velocity and displacement to zero.
+
+        The displacement's mean and linear trend vanish too.
+        """
+        curves, conditions = self._baseline
+        return acceleration - np.linalg.solve(conditions @ curves.T, conditions @ acceleration.T).T @ curves
+
+    @cached_property
+    def _baseline(self) -> tuple[FloatArray, FloatArray]:
+        powers = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(self.times)), 3).T
+        return self.shape * powers, powers
+
+
+class Sampler:
+    """Stationary Gaussian motions at several points or along several axes, under an envelope.
+
+    Sample n of a seed is the same however many are drawn, and has the same phases for every spectrum.
+    `lag` is the longest delay in s that the cross-spectra hold.
+    """
+
+    def __init__(self, density: CrossDensity, envelope: Envelope, seed: int, stream: int = 0, lag: float = 0) -> None:
+        self.envelope, self._seed, self._stream = envelope, seed, stream
+        steps = len(envelope.times)
+        self._length = 2 ** int(np.ceil(np.log2(steps + max(steps / 2, 1.5 * lag / envelope.time_step))))
+        self.frequencies = 2 * np.pi * np.fft.rfftfreq(self._length, envelope.time_step)[1:-1]
+        #: (frequency, point, source): what each independent source contributes.
+        self.amplitudes = _square_root(density(self.frequencies)) * np.sqrt(self.frequencies[0]) * self._length
+
+    def acceleration(self, sample: int) -> FloatArray:
+        """(point, step) accelerations that end at rest where they began."""
+        return self.envelope.without_drift(self._series(self._spectrum(sample)) * self.envelope.shape)
+
+    def with_displacement(self, sample: int) -> tuple[FloatArray, FloatArray]:
+        """Accelerations and displacements, for a spectrum that bounds the displacement.
+
+        The envelope acts on the displacement, which so keeps its stationary variance in the strong part.
+        """
+        spectrum, shape, step = self._spectrum(sample), self.envelope.shape, self.envelope.time_step
+        acceleration, velocity, displacement = (
+            self._series(spectrum / expand(1j * self.frequencies) ** power) for power in range(3)
+        )
+        padded = np.pad(shape, 1, mode="reflect")
+        slope, curve = (padded[2:] - padded[:-2]) / (2 * step), np.diff(padded, 2) / step**2
+        return shape * acceleration + 2 * slope * velocity + curve * displacement, shape * displacement
+
+    def accelerations(self, samples: int) -> Iterator[FloatArray]:
+        return map(self.acceleration, range(samples))
+
+    def _spectrum(self, sample: int) -> ComplexArray:
+        count, sources = len(self.frequencies), self.amplitudes.shape[-1]
+        phases = np.random.default_rng([self._seed, self._stream, sample]).random((sources, count)).T
+        return times(self.amplitudes, np.exp(2j * np.pi * phases))
+
+    def _series(self, spectrum: ComplexArray) -> FloatArray:
+        series = np.fft.irfft(np.pad(spectrum.T, ((0, 0), (1, 1))), self._length)
+        return series[:, : len(self.envelope.times)]
+
+
+def single_point(power: PowerSpectrum) -> CrossDensity:
+    return lambda frequency: expand(power.density(frequency), 2)
+
+
+def _square_root(matrix: ComplexArray) -> ComplexArray:
+    """H with H·Hᴴ = S, also where S is singular and Cholesky's method fails."""
+    size = root(diagonal(matrix).real)
+    safe = np.where(size > 0, size, 1.0)
+    values, vectors = np.linalg.eigh(matrix / (expand(safe) * safe[:, None, :]))
+    values = np.where(values > 1e-12, values, 0.0)
+    return expand(size) * ((vectors * np.sqrt(values)[:, None, :]) @ vectors.conj().mT)
