@@ -1,1 +1,45 @@
+"""Parametric studies of seismic response spectrum analysis.
+
+The kernels are in `structures`, `motion`, `dynamics` and `methods`. Only names in an `__all__` are public.
+"""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rsa_kernels.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
 __version__ = "0.1.0"
+__all__ = ["InputError", "RunError", "open_results", "run_study"]
+
+
+def run_study(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] = "results",
+    *,
+    cores: int | None = None,
+    profile: str | None = None,
+) -> dict[str, "xr.Dataset"]:
+    """Bring `out` up to date with a study file, or a mapping like one, and return its datasets by study.
+
+    Raises InputError before anything runs if the study is wrong, and RunError if a job fails.
+    """
+    from rsa_kernels.pipeline.launch import Executor
+    from rsa_kernels.pipeline.netcdf import open_dataset
+    from rsa_kernels.pipeline.run import run
+
+    return {name: open_dataset(Path(out, name, "data.nc")) for name in run(study, out, Executor(profile, (), cores))}
+
+
+def open_results(folder: str | os.PathLike[str] = "results", *, load: bool = True) -> dict[str, "xr.Dataset"]:
+    """The datasets in an output folder (or in one study's folder), by study. `load=False` reads them lazily."""
+    from rsa_kernels.pipeline.netcdf import open_dataset
+
+    files = sorted([*Path(folder).glob("*/data.nc"), *Path(folder).glob("data.nc")])
+    if not files:
+        raise InputError(f"{folder}: it holds no results. Give the folder that a run wrote.")
+    return {file.absolute().parent.name: open_dataset(file, load=load) for file in files}

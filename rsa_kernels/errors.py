@@ -1,6 +1,7 @@
 """The errors that users see, each with a message that names the place, the cause and the cure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -18,6 +19,15 @@ class SettingError(InputError):
 
 class RunError(RuntimeError):
     """A run could not start or finish, although its input is valid."""
+
+
+@contextmanager
+def placed(*path: str | int) -> Iterator[None]:
+    """Place the input errors raised within under one setting."""
+    try:
+        yield
+    except InputError as error:
+        raise SettingError((*path, *getattr(error, "path", ())), str(error)) from None
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ from rsa_kernels.dynamics.complex_modes import complex_modes, oscillator_poles
 from rsa_kernels.dynamics.modes import Modes
 from rsa_kernels.dynamics.peaks import peak_statistics
 from rsa_kernels.dynamics.quadrature import transfer
-from rsa_kernels.dynamics.stepping import Oscillators, Stepper, modal_oscillators, subdivided
+from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators, subdivided
 from rsa_kernels.motion.conversion import PeakModel
 from rsa_kernels.motion.fields import Field, Histories
 
@@ -26,6 +26,7 @@ class ModifiedSpectrum:
     peak: FloatArray
     deviation: FloatArray
     correlation: FloatArray
+    correction: FloatArray  # √(AᵀρA) over the sum of abs(A)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +83,11 @@ class MultiSupport:
         stretch = root(ratio(driven[2] * alone[0], driven[0] * alone[2], 1.0)) if equivalent_duration else 1.0
         usual = peak_statistics(alone, self.peaks.duration, self.peaks.factor)[0]
         mean, deviation = peak_statistics(alone, self.peaks.duration * stretch, self.peaks.factor)
-        rms = ordinates.mean(axis=1) / usual * root(driven[0] / alone[0])
-        return ModifiedSpectrum(mean * rms, deviation * rms, ratio(modal[0], root(outer(driven[0], driven[0])), 0.0))
+        effective = root(driven[0] / alone[0])
+        rms = ordinates.mean(axis=1) / usual * effective
+        correlation = ratio(modal[0], root(outer(driven[0], driven[0])), 0.0)
+        correction = ratio(effective, np.abs(self.participation).sum(axis=1))
+        return ModifiedSpectrum(mean * rms, deviation * rms, correlation, correction)
 
     def berrah(self, spectrum: ModifiedSpectrum) -> FloatArray:
         """Equation 4.2.42. The thesis has no pseudo-static part, so its total is its dynamic part."""
@@ -99,19 +103,6 @@ class MultiSupport:
         ground = np.diag(ratio(ground_displacement, np.diagonal(deviation[count:]), 0.0))
         inputs = np.vstack([self.participation * ordinates / deviation[:count], ground])
         return combine(self._part_rows, self._moments_for(inputs, 1)[0])
-
-    def time_histories(self, histories: Histories, time_step: float, steps_per_cycle: int = 10) -> FloatArray:
-        """(sample, part, response): the peaks under support accelerations and displacements."""
-        systems: list[Oscillators] = [modal_oscillators(self.modes, self.rows, load) for load in self.loads.T]
-        stepper, found = Stepper(systems, time_step, steps_per_cycle), []
-        for accelerations, displacements in histories:
-            peak = np.zeros((3, len(self.rows)))
-            moved = zip(*(subdivided(series, stepper.divisions) for series in displacements))
-            for dynamic, supports in zip(stepper.histories(accelerations), moved):
-                static = np.transpose(supports)[1:] @ self.static.T
-                peak = np.maximum(peak, [np.abs(part).max(axis=0) for part in (dynamic, static, dynamic + static)])
-            found.append(np.where(self.moments[0] == 0, 0.0, peak))
-        return np.array(found)
 
     @cached_property
     def _modal_rows(self) -> FloatArray:
@@ -161,6 +152,27 @@ class MultiSupport:
             ground = expand(response[:, count:]) * np.eye(drive.shape[1])
             total = total + _summed(np.concatenate([modal, ground], axis=1), weights, points, 3)
         return total
+
+
+def time_history_peaks(
+    modes: Modes,
+    loads: FloatArray,
+    rows: FloatArray,
+    static: FloatArray,
+    histories: Histories,
+    time_step: float,
+    steps_per_cycle: int = 10,
+) -> FloatArray:
+    """(sample, part, response): the peaks under the accelerations and displacements of all support movements."""
+    stepper, found = Stepper([modal_oscillators(modes, rows, load) for load in loads.T], time_step, steps_per_cycle), []
+    for accelerations, displacements in histories:
+        peak = np.zeros((3, len(rows)))
+        moved = zip(*(subdivided(series, stepper.divisions) for series in displacements))
+        for dynamic, supports in zip(stepper.histories(accelerations), moved):
+            slow = np.transpose(supports)[1:] @ static.T
+            peak = np.maximum(peak, [np.abs(part).max(axis=0) for part in (dynamic, slow, dynamic + slow)])
+        found.append(peak)
+    return np.array(found)
 
 
 def _summed(response: ComplexArray, weights: ComplexArray, points: FloatArray, count: int) -> FloatArray:

@@ -36,6 +36,10 @@ class SupportLine:
         both = np.array([shares, shares * (levers - np.average(levers, weights=shares))])
         return both / np.abs(both).sum(axis=1, keepdims=True)
 
+    def field(self, separation: float, wave_speed: float) -> WaveField:
+        spectra = [self.power] * len(self.places)
+        return WaveField(spectra, separation * self.places, self.coherency, wave_speed, self.wave_passage)
+
     def corrections(
         self, period: Batch, damping: Batch, separation: Batch, wave_speed: Batch, moment: int = 0
     ) -> FloatArray:
@@ -71,8 +75,7 @@ class SupportLine:
         shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(period, damping, separation, wave_speed)
         result, shares = np.empty((2, len(frequency), len(spacing))), self.patterns[0]
         for index in range(len(spacing)):
-            spectra = [self.power] * len(self.places)
-            field = WaveField(spectra, spacing[index] * self.places, self.coherency, speed[index], self.wave_passage)
+            field = self.field(spacing[index], speed[index])
             joint, single = np.empty((2, samples, len(frequency)))
             for sample, motions in enumerate(field.sampler(envelope, seed).accelerations(samples)):
                 joint[sample], *each = (

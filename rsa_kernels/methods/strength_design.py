@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, expand
+from rsa_kernels._arrays import FloatArray, expand, mean_and_error, ratio
 from rsa_kernels.dynamics.hysteresis import YieldingBuilding
 from rsa_kernels.methods.fixed_point import Attempt, fixed_point
 from rsa_kernels.structures.buildings import floors_of
@@ -45,6 +45,31 @@ def code_forces(
         worst = np.max([np.abs(direct + expand(lever) * per_load[..., 2]) for lever in levers], axis=0)
         forces.append(worst * expand(shear[:, axis]))
     return np.maximum(forces[0] + 0.3 * forces[1], 0.3 * forces[0] + forces[1])
+
+
+@dataclass(frozen=True)
+class SampledMaximum:
+    """The distribution of the largest demand, from (sample, storey, frame) peaks."""
+
+    peaks: FloatArray
+
+    @property
+    def mean(self) -> FloatArray:
+        return self.peaks.mean(axis=0)
+
+    @property
+    def standard_error(self) -> FloatArray:
+        return mean_and_error(self.peaks)[1]
+
+    def quantile(self, probability: float) -> FloatArray:
+        return np.quantile(self.peaks, probability, axis=0)
+
+    def density(self, levels: FloatArray) -> FloatArray:
+        """A Gaussian kernel estimate with Silverman's bandwidth; NaN for one sample."""
+        count = len(self.peaks)
+        width = expand(1.06 * self.standard_error * count**0.3)
+        total = sum(np.exp(-(ratio(levels - expand(peak), width) ** 2) / 2) for peak in self.peaks)
+        return ratio(total, count * width * np.sqrt(2 * np.pi))
 
 
 @dataclass(frozen=True)

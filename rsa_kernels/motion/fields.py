@@ -79,6 +79,7 @@ class RecordedField:
     accelerations: FloatArray
     time_step: float
     high_pass: float = 0.1
+    duration: float | None = None  # over which their energy is spread; their strong duration by default
     bounded_displacement = True
 
     @property
@@ -96,9 +97,9 @@ class RecordedField:
         return series[:, : self.accelerations.shape[1]]
 
     def weights(self, poles: ComplexArray, points: int) -> Weights:
-        """The records' own cross-energy spectra, spread over their strong duration."""
+        """The records' own cross-energy spectra."""
         frequency, transform = fourier(self.accelerations, self.time_step, min(-poles.real.max(), self.high_pass))
-        factor = frequency[1] / (np.pi * self.strong_duration)
+        factor = frequency[1] / (np.pi * (self.duration or self.strong_duration))
         for start in range(0, len(frequency), points):
             piece = transform[:, start : start + points].T
             yield frequency[start : start + points], factor * outer(piece, piece.conj())

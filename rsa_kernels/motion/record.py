@@ -22,8 +22,12 @@ class Record:
     name: str = ""
 
     @property
+    def steps(self) -> int:
+        return len(self.acceleration)
+
+    @property
     def duration(self) -> float:
-        return (len(self.acceleration) - 1) * self.time_step
+        return (self.steps - 1) * self.time_step
 
     @property
     def peak(self) -> float:

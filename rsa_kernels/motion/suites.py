@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -30,6 +30,21 @@ class Suite:
 
     def __iter__(self) -> Iterator[FloatArray]:
         return map(self.sample, range(self.count))
+
+
+class SimulatedRecord(Record):
+    """One sample of a suite. It is made on first use, so that checking a study file stays quick."""
+
+    def __init__(self, suite: Callable[[], Suite], index: int, envelope: Envelope) -> None:
+        self.__dict__.update(_draw=lambda: suite().sample(index), _envelope=envelope, time_step=envelope.time_step)
+
+    @cached_property
+    def acceleration(self) -> FloatArray:  # type: ignore[override]
+        return self.__dict__["_draw"]()
+
+    @property
+    def steps(self) -> int:
+        return len(self.__dict__["_envelope"].times)
 
 
 @lru_cache(maxsize=8)

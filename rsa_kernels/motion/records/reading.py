@@ -30,7 +30,10 @@ class RecordFile:
         self, component: str | int | None = None, unit: str | None = None, time_step: float | None = None
     ) -> Record:
         """One component in m/s². `unit` and `time_step` supply what the file does not state."""
-        channel, error = self._channel(component), self.source.error
+        return self.checked(self._channel(component), unit, time_step)
+
+    def checked(self, channel: Channel, unit: str | None, time_step: float | None) -> Record:
+        error = self.source.error
         if channel.quantity != "acceleration":
             raise error(f"it holds {channel.quantity}, not acceleration. Use the corrected acceleration file.")
         factor = agreed_factor(self.source, channel.unit, unit)

@@ -1,0 +1,28 @@
+"""The workflow: compute blocks of points, collect them, tabulate, plot and report.
+
+snakemake --cores 2 [--configfile STUDY.yaml] [--config out=DIR]
+"""
+
+from rsa_kernels.pipeline.workflow import Pipeline
+
+pipeline = Pipeline(workflow, config)
+
+
+wildcard_constraints:
+    key="[0-9a-f]{24}",
+    block="[0-9a-f]{24}",
+    version="[0-9a-f]{24}",
+    study="[A-Za-z0-9_-]+",
+
+
+rule all:
+    default_target: True
+    input:
+        pipeline.products(),
+        pipeline.report(),
+
+
+include: "rules/compute.smk"
+include: "rules/collect.smk"
+include: "rules/plot.smk"
+include: "rules/report.smk"

@@ -1,0 +1,184 @@
+"""The `rsa-study` command. Each subcommand imports what it needs, so that the others start quickly."""
+
+import json
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rsa_kernels import __version__
+from rsa_kernels.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from rsa_kernels.pipeline.plan import Plan
+    from rsa_kernels.pipeline.run import Summary
+
+_OUT = click.option("--out", default="results", show_default=True, metavar="DIR", help="The output folder.")
+_CORES = click.option("--cores", type=click.IntRange(1, 4096), metavar="N", help="Cores to use; all by default.")
+_JSON = click.option("--json", "as_json", is_flag=True, help="Print the counts of points as JSON.")
+
+
+class _WithExtraArguments(click.Command):
+    """Keeps what follows `--` apart, so that it is never taken for the study file."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        cut = args.index("--") if "--" in args else len(args)
+        ctx.meta["extra"] = args[cut + 1 :]
+        return super().parse_args(ctx, args[:cut])
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="rsa-study")
+def cli() -> None:
+    """Parametric studies of response spectrum analysis, with every shortcut beside the exact answer.
+
+    Start with `rsa-study run` for the default study, or `rsa-study init DIR` for study files to edit.
+    """
+
+
+@cli.command(cls=_WithExtraArguments)
+@click.argument("study", required=False)
+@_OUT
+@_CORES
+@click.option("--dry-run", is_flag=True, help="Say what would be computed, and write nothing.")
+@_JSON
+@click.option("--profile", metavar="P", help="`slurm`, or any Snakemake profile.")
+@click.option("--block-seconds", type=click.FloatRange(1e-6, 1e6), metavar="S", help="Work per job: 12 s, 300 s on a cluster.")
+def run(
+    study: str | None, out: str, cores: int | None, dry_run: bool, as_json: bool, profile: str | None, block_seconds: float | None
+) -> None:
+    """Run STUDY, or the default study. Arguments after `--` go to Snakemake."""
+    from rsa_kernels.pipeline import run as running
+    from rsa_kernels.pipeline.launch import Executor
+    from rsa_kernels.pipeline.workflow import default_study
+
+    executor = Executor(profile, click.get_current_context().meta["extra"], cores)
+    summaries = running.run(
+        default_study() if study is None else study,
+        out,
+        executor,
+        dry=dry_run,
+        block_seconds=block_seconds,
+        planned=lambda plan: _describe(plan, executor.local_cores, err=as_json or not dry_run),
+    )
+    _conclude(summaries, as_json)
+    if not dry_run:
+        click.echo(f"Report: {Path(out, 'report.html')}", err=True)
+
+
+@cli.command()
+@click.argument("study", required=False)
+@_OUT
+@_CORES
+@_JSON
+@click.pass_context
+def check(context: click.Context, **options: Any) -> None:
+    """Validate STUDY, and estimate the points, time and disk that a run needs."""
+    context.meta["extra"] = []
+    context.invoke(run, dry_run=True, **options)
+
+
+@cli.command()
+@click.argument("folder", metavar="DIR")
+@click.option("--example", metavar="NAME", help="Write only this kind or example, as study.yaml.")
+def init(folder: str, example: str | None) -> None:
+    """Write commented study files into DIR: study.yaml, and one for each kind and example."""
+    from rsa_kernels.pipeline.starters import write_starters
+
+    for path in write_starters(Path(folder), example):
+        click.echo(path)
+    click.echo(f"Next: rsa-study run {Path(folder, 'study.yaml')}", err=True)
+
+
+@cli.command()
+@_OUT
+def clean(out: str) -> None:
+    """Drop stored blocks that the current results do not use."""
+    from rsa_kernels.pipeline import run as running
+
+    count, size = running.clean(out)
+    click.echo(f"Removed {count:,} unused files ({_size(size)}).")
+
+
+@cli.command()
+@click.argument("file")
+@click.option("--unit", help="The unit, where the file states none.")
+@click.option("--time-step", type=click.FloatRange(1e-6, 0.5), metavar="S", help="The step, where the file states none.")
+@click.option("--wrapped", is_flag=True, help="Plain text whose rows run on as one series.")
+def inspect(file: str, unit: str | None, time_step: float | None, wrapped: bool) -> None:
+    """Print an accelerogram's format, components, step, unit, peak and duration."""
+    from rsa_kernels.inputs.files import read_source
+    from rsa_kernels.motion.records.reading import parse_record
+    from rsa_kernels.motion.records.summary import describe
+
+    click.echo("\n".join(describe(parse_record(read_source(file), wrapped), unit, time_step)))
+
+
+@cli.command()
+@click.argument("study")
+@click.option("--out", default="motions", show_default=True, metavar="DIR", help="The folder for the files.")
+@click.option("--samples", type=click.IntRange(1, 100_000), metavar="N", help="How many; the study's own by default.")
+@click.option("--study", "name", metavar="NAME", help="Only this study of the file.")
+def simulate(study: str, out: str, samples: int | None, name: str | None) -> None:
+    """Write the simulated motions of STUDY as CSV files, at each grid's first point."""
+    from rsa_kernels.pipeline.motion_files import write_motions
+
+    for line in write_motions(study, Path(out), samples, name):
+        click.echo(line)
+
+
+@cli.command()
+def schema() -> None:
+    """Print the study file's JSON Schema, for editors."""
+    from rsa_kernels.studies.schema import json_schema
+
+    click.echo(json.dumps(json_schema(), indent=1))
+
+
+def _describe(plan: "Plan", cores: int, *, err: bool) -> None:
+    for own in plan.studies:
+        counts = f"{own.points:,} points, {own.points - own.missing:,} stored, {own.missing:,} to compute"
+        click.echo(f"{own.study.name}: {counts}", err=err)
+        for remark in own.study.remarks:
+            click.echo(f"{own.study.name}: note: {remark}", err=True)
+    if not plan.report_stale:
+        click.echo("Everything is up to date.", err=err)
+        return
+    seconds, size = plan.wall_seconds(cores), _size(sum(own.new_bytes for own in plan.studies))
+    time = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"
+    click.echo(f"Estimated time: {time} on {cores} core{'s' * (cores > 1)}. Estimated disk: {size}.", err=err)
+
+
+def _conclude(summaries: dict[str, "Summary"], as_json: bool) -> None:
+    from rsa_kernels.studies.contract import REASONS
+
+    for name, summary in summaries.items():
+        for words, counts in (("flagged", summary.flagged), ("with a warning", summary.cautions)):
+            for reason, count in counts.items():
+                click.echo(f"{name}: {count:,} of {summary.plan.points:,} points {words}: {REASONS[reason]}.", err=True)
+    if as_json:
+        click.echo(json.dumps({"studies": {name: summary.counts for name, summary in summaries.items()}}))
+
+
+def _size(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.1f} MB"
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for bad input, and 1 for any other failure."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        sys.exit(cli.main(prog_name="rsa-study", standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.Abort:
+        click.echo("Interrupted. Finished blocks are kept: run the same command again to go on.", err=True)
+    except (InputError, RunError) as error:
+        click.echo(error, err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        click.echo(f"{error.filename or 'rsa-study'}: {error.strerror}. Check the path, its rights and the disk.", err=True)
+    sys.exit(1)

@@ -1,0 +1,29 @@
+"""A record file in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rsa_kernels._arrays import GRAVITY
+from rsa_kernels.motion.records.reading import RecordFile
+
+
+def describe(file: RecordFile, unit: str | None = None, time_step: float | None = None) -> Iterator[str]:
+    """A line for the format and a few for each component. What the file does not state is said to be missing."""
+    if all(channel.quantity != "acceleration" for channel in file.channels):
+        file.checked(file.channels[0], unit, time_step)
+    yield f"{file.source.name}\nformat: {file.format}\ncomponents: {len(file.channels)}"
+    for number, channel in enumerate(file.channels, 1):
+        yield f"component {number}: {channel.name or 'unnamed'}"
+        if channel.quantity != "acceleration" or not channel.values.any():
+            yield f"  not usable: it holds {channel.quantity if channel.values.any() else 'only zeros'}"
+            continue
+        stated, step = channel.unit or unit, channel.time_step or time_step
+        record = file.checked(channel, unit if stated else "m/s^2", time_step if step else 0.01)
+        yield f"  step: {f'{record.time_step:g} s' if step else 'not stated (a study needs `time_step`)'}"
+        yield f"  unit: {stated or 'not stated (a study needs `unit`)'}"
+        yield f"  samples: {record.steps}"
+        in_si = f"{record.peak:.6g} m/s^2 ({record.peak / GRAVITY:.4g} g)"
+        yield f"  peak: {in_si if stated else f'{np.abs(channel.values).max():.6g} in that unit'}"
+        if step:
+            yield f"  duration: {record.duration:g} s ({record.strong_duration:.3g} s from 5% to 95% of the energy)"

@@ -1,0 +1,209 @@
+"""Starting Snakemake on a saved plan, showing its progress, and explaining its failures."""
+
+import contextlib
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import IO
+
+import psutil
+from tqdm import tqdm
+
+from rsa_kernels.errors import InputError, RunError
+from rsa_kernels.pipeline.jobs import FAILURE
+from rsa_kernels.pipeline.plan import JOB_SECONDS, Plan
+from rsa_kernels.pipeline.store import REPORT, Store
+from rsa_kernels.pipeline.workflow import workflow_folder
+
+_GRACE_SECONDS = {False: 3, True: 60}  # after an interrupt: a cluster's jobs must be cancelled first
+# Snakemake runs inside the store, so these options' paths are made absolute first.
+_PATH_OPTIONS = ("--report", "--workflow-profile", "--report-stylesheet")
+
+
+@dataclass(frozen=True)
+class Executor:
+    """Where jobs run: a Snakemake profile, and any further arguments for Snakemake."""
+
+    profile: str | None = None
+    arguments: Sequence[str] = ()
+    cores: int | None = None
+
+    @property
+    def local_cores(self) -> int:
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.cores or available or 1
+
+    @property
+    def profile_path(self) -> str:
+        name = self.profile or "local"
+        shipped = workflow_folder() / "config" / "profiles" / name
+        if name in ("local", "slurm"):
+            return str(shipped)
+        return str(Path(name).absolute()) if Path(name).exists() else name
+
+    @property
+    def remote(self) -> bool:
+        file = Path(self.profile_path) / "config.yaml"
+        text = (file.read_text(errors="replace") if file.is_file() else "executor: unknown") + " ".join(self.arguments)
+        named = re.findall(r"(?:^executor:\s*|--executor[ =]|(?<!\S)-e )[\"']?([\w-]+)", text, re.MULTILINE)
+        return bool(named) and named[-1] != "local"
+
+    def check(self) -> None:
+        if self.profile == "slurm" and find_spec("snakemake_executor_plugin_slurm") is None:
+            raise InputError('--profile slurm needs Snakemake\'s SLURM plugin. Install it with pip install ".[slurm]".')
+
+    def command(self) -> list[str]:
+        arguments = [
+            str(Path(word).absolute()) if before in _PATH_OPTIONS and not word.startswith("-") else word
+            for before, word in zip(["", *self.arguments], self.arguments)
+        ]
+        cores = ["--local-cores" if self.remote else "--cores", str(self.local_cores)]
+        snakefile = ["--snakefile", str(workflow_folder() / "Snakefile"), "--profile", self.profile_path]
+        return [sys.executable, "-m", "snakemake", *snakefile, *cores, "--nocolor", *arguments]
+
+
+@dataclass(frozen=True)
+class _Job:
+    study: str
+    doing: str
+    seconds: float
+    log: Path
+    block: Path | None = None
+    product: tuple[str, str, str] = ("", "", "")  # study, stage and version
+
+    def done(self, store: Store) -> bool:
+        return self.block.exists() if self.block else store.is_published(*self.product)
+
+
+def launch(plan: Plan, store: Store, executor: Executor, lock: IO[bytes], *, progress: bool) -> None:
+    """Run the plan to its end. Snakemake inherits the lock, so it holds for as long as any of the run lives."""
+    pending, log = _jobs(plan, store), store.root / "logs" / "snakemake.log"
+    log.parent.mkdir(exist_ok=True)
+    for job in pending:
+        job.log.unlink(missing_ok=True)
+    process = subprocess.Popen(
+        executor.command(),
+        cwd=store.root,
+        env=os.environ | {"XDG_CACHE_HOME": str(store.root / "cache")},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        pass_fds=[lock.fileno()],
+    )
+    output = _Output(process, log)
+    try:
+        _follow(process, pending, store, progress)
+    except KeyboardInterrupt:
+        _stop(process, executor.remote)
+        raise
+    output.join(5)
+    left = [job for job in pending if not job.done(store)]
+    if process.returncode:
+        raise RunError(_explain(left, output, log))
+    if left:
+        raise RunError(f"Snakemake ended without running every job, as its arguments may have asked. See {log}.")
+
+
+def _jobs(plan: Plan, store: Store) -> list[_Job]:
+    jobs = []
+    for own in plan.studies:
+        name = own.study.name
+        for block in own.blocks:
+            jobs.append(_Job(name, "computing", block.seconds, store.log(own.key, block.name), store.block(own.key, block.name)))
+        for stage in own.stale:
+            log, product = store.log(own.slug, f"{stage}-{own.versions[stage]}"), (own.slug, stage, own.versions[stage])
+            jobs.append(_Job(name, f"writing its {stage}", own.stage_seconds(stage), log, None, product))
+    if plan.report_stale:
+        log = store.log(REPORT, f"{REPORT}-{plan.report_version}")
+        jobs.append(_Job("", "writing the report", 2 * JOB_SECONDS, log, None, (REPORT, REPORT, plan.report_version)))
+    return jobs
+
+
+def _follow(process: "subprocess.Popen[bytes]", jobs: list[_Job], store: Store, progress: bool) -> None:
+    """Wait, while a bar advances by each finished job's estimated time."""
+    layout = "{percentage:3.0f}% |{bar:30}| {desc}, {elapsed} gone, about {remaining} left"
+    total, waiting = sum(job.seconds for job in jobs), jobs
+    pace = {"mininterval": 0.2 if sys.stderr.isatty() else 10, "smoothing": 0, "miniters": 0}
+    with tqdm(total=total, desc=f"0 of {len(jobs)} jobs", bar_format=layout, disable=not (progress and jobs), **pace) as bar:
+        while True:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(0.25 + 1e-3 * len(waiting))
+            waiting = [job for job in waiting if not job.done(store)]
+            bar.set_description_str(f"{len(jobs) - len(waiting)} of {len(jobs)} jobs", refresh=False)
+            bar.update(min(total - sum(job.seconds for job in waiting), total * (1 - 1e-9)) - bar.n)
+            if process.returncode is not None:
+                return
+
+
+def _stop(process: "subprocess.Popen[bytes]", remote: bool) -> None:
+    """Pass an interrupt on to this run's own processes, and end those that outstay it."""
+    with contextlib.suppress(psutil.Error, KeyboardInterrupt):
+        leader = psutil.Process(process.pid)
+        family = [leader, *leader.children(recursive=True)]
+        for member in family[:1] if remote else family:
+            with contextlib.suppress(psutil.Error):
+                member.send_signal(signal.SIGINT)
+        with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
+            process.wait(_GRACE_SECONDS[remote])
+        with contextlib.suppress(psutil.Error):
+            family += leader.children(recursive=True)
+        for member in family:
+            with contextlib.suppress(psutil.Error):
+                member.kill()
+    process.wait()
+
+
+class _Output(threading.Thread):
+    """Copies Snakemake's output to its log, and keeps what explains a failure even if the disk is full."""
+
+    def __init__(self, process: "subprocess.Popen[bytes]", log: Path) -> None:
+        super().__init__(daemon=True)
+        self.causes: dict[str, str] = {}
+        self.tail: deque[str] = deque(maxlen=40)
+        self._stream, self._log = process.stdout, log
+        with contextlib.suppress(OSError):
+            log.write_bytes(b"")
+        self.start()
+
+    def run(self) -> None:
+        assert self._stream is not None
+        with self._stream:
+            for raw in self._stream:
+                self.tail.append(line := raw.decode(errors="replace").strip())
+                with contextlib.suppress(OSError), self._log.open("ab") as file:
+                    file.write(raw)
+                with contextlib.suppress(ValueError):
+                    if line.startswith(FAILURE):
+                        failure = json.loads(line.removeprefix(FAILURE))
+                        self.causes[Path(failure["log"]).name] = failure["cause"]
+
+
+def _explain(left: list[_Job], output: _Output, log: Path) -> str:
+    """A line for each study that did not finish: what failed, why, and where the log is."""
+    errors = [line for line in output.tail if re.search(r"error|no space|killed|signal", line, re.IGNORECASE)]
+    telling = [line for line in errors if re.search(r"no space|errno|killed|signal|: error:", line, re.IGNORECASE)]
+    general = (telling or errors or ["it was stopped from outside, perhaps for lack of memory or time"])[-1][:300]
+    lines = []
+    for study in dict.fromkeys(job.study for job in left):
+        own = [job for job in left if job.study == study]
+        job, cause = next(((job, cause) for job in own if (cause := _cause(job, output))), (own[0], ""))
+        if study or not lines:
+            subject = f"study '{study}'" if study else "the run"
+            lines.append(f"{subject} failed while {job.doing}: {cause or general}\n  Log: {job.log if cause and job.log.exists() else log}")
+    lines = lines or [f"Snakemake failed: {general}\n  Log: {log}"]
+    return "\n".join([*lines, "Earlier results and finished blocks are kept. Mend the cause and run the same command again."])
+
+
+def _cause(job: _Job, output: _Output) -> str:
+    with contextlib.suppress(OSError, IndexError):
+        return output.causes.get(job.log.name) or job.log.read_text(errors="replace").strip().splitlines()[-1]
+    return ""

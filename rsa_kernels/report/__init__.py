@@ -1,0 +1,1 @@
+"""Findings, figures and the HTML report. Nothing here can change a stored number."""

@@ -1,0 +1,106 @@
+"""report.html: one file that holds all it needs, and asks the network for nothing."""
+
+import base64
+import json
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+import yaml
+from markupsafe import Markup
+
+from rsa_kernels import __version__
+from rsa_kernels.pipeline.store import REPORT, Store, read_json
+from rsa_kernels.report import explorer
+
+MAX_PAGE_BYTES = 14_500_000
+_FOLDER = Path(__file__).with_name("templates")
+_SETTINGS_CHARACTERS = 1_500_000  # for all studies together
+
+
+def write_report(store: Store) -> None:
+    plan = read_json(store.plan)
+    studies = [_study(store, slug, plan["studies"][slug], len(plan["order"])) for slug in plan["order"]]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {"link": quote, "number": "{:.4g}".format, "error": _error, "share": _share}
+    scripts = [_plotly(), (_FOLDER / "explorer.js").read_text(encoding="utf-8")]
+
+    def render() -> bytes:
+        shared = {"title": plan["title"], "version": __version__, "scripts": [Markup(script) for script in scripts]}
+        return environment.get_template("report.html").render(studies=studies, **shared).encode()
+
+    room = MAX_PAGE_BYTES - len(render())
+    room -= _embed_figures(studies, room * 2 // 3)
+    budget = min(explorer.MOST_VALUES, room * 3 // 16)
+    while True:  # Labels take room too, and shrink with the values.
+        needs = [explorer.size_of(study["explorer"]) for study in studies]
+        for study, share in zip(studies, explorer.shares(needs, budget)):
+            variables = explorer.embedded(study["explorer"], study["folder"] / "explorer.npz", share) if budget > 100 else []
+            study["thinned"] = any(len(dim["labels"]) < dim["length"] for own in variables for dim in own["dims"])
+            study["data"] = variables
+        if len(page := render()) <= MAX_PAGE_BYTES or budget <= 100:
+            break
+        budget //= 2
+    folder = store.product(REPORT, REPORT, plan["report"])
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "report.html").write_bytes(page)
+    store.publish(REPORT, REPORT, plan["report"], {"report.html": "report.html"})
+
+
+def _study(store: Store, slug: str, planned: dict[str, Any], count: int) -> dict[str, Any]:
+    folder, tables = store.product(slug, "figures", planned["versions"]["figures"]), read_json(store.manifest(slug, "tables"))
+    summary = json.loads((folder / "summary.json").read_bytes())
+    given = _without_nulls(summary["settings"])
+    settings = yaml.safe_dump(given, default_flow_style=None, allow_unicode=True, sort_keys=False, width=110)
+    if len(settings) > _SETTINGS_CHARACTERS // count:
+        settings = settings[: _SETTINGS_CHARACTERS // count] + "\n… The rest is in the attribute `settings` of data.nc."
+    files = {"csv": sorted(tables["files"]), "skipped": tables["skipped"], "folder": folder}
+    return summary | files | {"settings": settings, "images": {}, "data": [], "thinned": False, "worst": _worst(summary["errors"])}
+
+
+def _without_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nulls(item) for key, item in value.items() if item is not None}
+    return [_without_nulls(item) for item in value] if isinstance(value, list) else value
+
+
+def _worst(errors: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Each approach's most unconservative row. A part that an approach leaves out says nothing of its accuracy."""
+    worst: dict[str, dict[str, Any]] = {}
+    for row in errors:
+        if "(pseudo_static)" not in row["response"] and row["low"] < worst.setdefault(row["approach"], row)["low"]:
+            worst[row["approach"]] = row
+    return list(worst.values())
+
+
+def _embed_figures(studies: list[dict[str, Any]], room: int) -> int:
+    """Embed every study's first figure, then every second one and so on, while there is room. Returns the room used."""
+    used = 0
+    ranked = [(rank, study, figure["name"]) for study in studies for rank, figure in enumerate(study["figures"])]
+    for _, study, name in sorted(ranked, key=lambda entry: entry[0]):
+        image = base64.b64encode((study["folder"] / f"{name}.webp").read_bytes()).decode()
+        if used + len(image) <= room:
+            study["images"][name] = image
+            used += len(image)
+    return used
+
+
+def _plotly() -> str:
+    """Plotly's script, found without importing its Python package."""
+    spec = find_spec("plotly")
+    assert spec is not None and spec.origin is not None
+    script = (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    return script.replace("</script", r"<\/script")
+
+
+def _error(value: float) -> str:
+    return "0.0%" if abs(value) < 5e-5 else f"{value:+.{2 if abs(value) < 0.01 else 1}%}".replace("-", "−")
+
+
+def _share(value: float) -> str:
+    """Only all is 100%, and only none is 0%."""
+    return f"{value:.0%}" if value in (0, 1) else f"{min(max(value, 0.001), 0.999):.1%}"

@@ -1,0 +1,1 @@
+"""The kinds of study. Private: users reach them through the study file."""

@@ -1,0 +1,148 @@
+"""What a kind of study tells the pipeline: its variables, its cost, its results and its figures."""
+
+from dataclasses import dataclass, field, replace
+from enum import IntEnum, IntFlag
+from typing import Any
+
+import numpy as np
+
+from rsa_kernels._arrays import Batch, BoolArray, IntArray
+from rsa_kernels.structures.model import Labels
+
+
+class Status(IntEnum):
+    """Why a point has no results. The numbers are stored in datasets, and never change."""
+
+    ok = 0
+    impossible_structure = 1
+    not_converged = 2
+    outside_spectrum_table = 3
+    too_little_damping = 4
+    invalid_settings = 5
+    numerical_failure = 6
+
+
+class Caution(IntFlag):
+    """Why a point's results need care. The numbers are stored in datasets, and never change."""
+
+    low_effective_mass = 1
+    beyond_stated_spectrum = 2
+    damping_diagonalised = 4
+    approach_undefined = 8
+    suite_misfit = 16
+
+
+REASONS = {
+    "impossible_structure": "no such structure can exist (for a building, frequency_ratio must exceed e/r)",
+    "not_converged": "an iteration or a time step did not converge",
+    "outside_spectrum_table": "a period lies outside the spectrum table (extend it, or set extrapolate: true)",
+    "too_little_damping": "a stationary response needs a period above 0 and damping of 0.0005 in every mode",
+    "invalid_settings": "this combination of grid values is invalid",
+    "numerical_failure": "the calculation broke down",
+    "low_effective_mass": "the modes used hold less than 90% of the mass",
+    "beyond_stated_spectrum": "a period lies beyond the spectrum's stated range, so its last branch was continued",
+    "damping_diagonalised": "the damping couples the modes, and the spectral rules use only its diagonal",
+    "approach_undefined": "an approach has no value there (its results are NaN)",
+    "suite_misfit": "the simulated suite's mean spectrum is more than 5% from the target",
+}
+
+
+class Flagged(Exception):
+    """Ends the work on a point that can have no results."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+@dataclass(frozen=True)
+class Variable:
+    dims: tuple[str, ...]
+    unit: str
+    description: str
+    family: str = ""  # the response that it belongs to, by which `outputs` may name it
+    reference: str | None = None  # the approach that its `_error` is measured against
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The variables of one point, and the labels of their dimensions."""
+
+    variables: dict[str, Variable]
+    labels: Labels
+    notes: dict[str, str] = field(default_factory=dict)  # become attributes of the dataset
+
+    def shape(self, name: str) -> tuple[int, ...]:
+        return tuple(len(self.labels[dim]) for dim in self.variables[name].dims)
+
+    @property
+    def size(self) -> int:
+        return sum(int(np.prod(self.shape(name))) for name in self.variables)
+
+    @property
+    def families(self) -> set[str]:
+        return {variable.family for variable in self.variables.values()}
+
+    def with_errors(self) -> "Layout":
+        """Add `v_error` for each variable whose reference is among the approaches."""
+        variables = {}
+        for name, variable in self.variables.items():
+            variables[name] = variable
+            if variable.reference in self.labels.get("approach", ()):
+                description = f"error of {variable.description} against {variable.reference}"
+                variables[f"{name}_error"] = replace(variable, unit="1", description=description)
+        return replace(self, variables=variables)
+
+
+@dataclass
+class Outcome:
+    """Arrays by variable, each with its own dimensions last; any axis before them runs over the batch."""
+
+    values: dict[str, Batch] = field(default_factory=dict)
+    status: IntArray = field(default_factory=lambda: np.array(0))
+    cautions: IntArray = field(default_factory=lambda: np.array(0))
+
+    def flag(self, where: BoolArray | bool | np.bool_, status: Status) -> None:
+        """The first reason given for a point stands."""
+        self.status = np.where((self.status == 0) & where, int(status), self.status)
+
+    def caution(self, where: BoolArray | bool | np.bool_, caution: Caution) -> None:
+        self.cautions = self.cautions | np.where(where, int(caution), 0)
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Rough needs on one core, for sizing blocks and jobs."""
+
+    seconds: float  # per point
+    batch: int = 1  # points per call
+    setup: float = 0.0  # seconds once per job, such as compiling
+    megabytes: float = 100.0  # working memory
+
+
+#: In `Figure.select`: the highest storey that a point has.
+ROOF = "roof"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """What to draw. Dimensions that it does not name are held at one value, which its subtitle states."""
+
+    name: str
+    title: str
+    variable: str
+    style: str = "curves"  # or "map", "profile" (up the height) or "pairs" (against the variable `x[0]`)
+    x: tuple[str, ...] = ()  # dimensions to prefer for the horizontal axis, and then for a map's vertical one
+    hue: str | None = None
+    panels: str | None = None
+    select: dict[str, Any] = field(default_factory=dict)
+    overlay: str | None = None  # a variable to draw as markers on the curves
+
+
+@dataclass(frozen=True)
+class WideTable:
+    """A CSV table in per cent, with a row for each grid point and a column for each label of one dimension."""
+
+    name: str
+    variable: str
+    columns: str
+    select: dict[str, Any] = field(default_factory=dict)

@@ -1,0 +1,200 @@
+"""The kind `cov`: the variability of the response under uncertain parameters."""
+
+from collections.abc import Callable
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from rsa_kernels._arrays import Batch, FloatArray, expand, root, stack
+from rsa_kernels.dynamics.modes import solve_modes
+from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.methods.sensitivity import first_order, sampled
+from rsa_kernels.methods.variation import SOURCES, Variation, column_moments
+from rsa_kernels.motion.conversion import power_spectrum
+from rsa_kernels.motion.power import PowerSpectrum
+from rsa_kernels.structures.buildings import to_storeys
+from rsa_kernels.structures.model import Responses, Structure
+from rsa_kernels.studies import eigen_outputs, structural
+from rsa_kernels.studies.base import chosen, spectrum_notes
+from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome, Status, WideTable
+from rsa_kernels.studies.settings.buildings import BuildingSettings, StoreyTable, UniformBuilding
+from rsa_kernels.studies.settings.fields import ONE_OR_MANY, REQUIRED, Choice, Number, Seed, Settings, Whole, setting
+
+Spread = Annotated[float, Number(fraction="a coefficient of variation")]
+_FIRST_ORDER = ("normal_modes", "complex_modes")
+_X = ("eccentricity", "frequency_ratio")
+_EXACT = {"approach": "complex_modes"}
+_MAX_MODES = 400
+
+
+class Uncertainty(Settings):
+    """The coefficient of variation of each parameter."""
+
+    mass: Spread = setting(0.0, "Scales M, with C fixed.")
+    stiffness: Spread = setting(0.0, "Scales K, with C fixed.")
+    eccentricity: Spread = setting(0.0, "Scales the coupling of translation and twist in K and C.")
+    damping: Spread | None = setting(None, "Scales C. It is a source only if given.")
+    per_storey: bool = setting(False, "Mass, stiffness and eccentricity vary independently from storey to storey.")
+
+
+class Cov(structural.Shaken):
+    """The coefficient of variation of stationary responses, by source of uncertainty."""
+
+    kind: Literal["cov"]
+    approaches: Annotated[list[Annotated[str, Choice(*_FIRST_ORDER, "sampled")]], ONE_OR_MANY] | None = setting(
+        None, "All but `sampled` by default.", min_length=1
+    )
+    variation: Uncertainty = setting(REQUIRED, "What is uncertain.")
+    convention: Annotated[str, Choice("physical", "report")] = setting(
+        "physical", "`report` reproduces the printed tables, for a `uniform_building`."
+    )
+    columns: Annotated[int, Whole(1, 100_000)] = setting(16, "A column has its storey's stiffness over this number.")
+    eigen_derivatives: bool = setting(True, "Keep the derivatives of real and complex eigenvalues and modes.")
+    samples: Annotated[int, Whole(16, 100_000)] = setting(512, "Sobol points for `sampled`, where several factors vary.")
+    seed: Seed = setting(0, "Scrambles those points.")
+
+    METHOD: ClassVar[str] = (
+        "A first-order coefficient of variation (CoV) is the rate of change of the stationary rms response, in "
+        "logarithms, times the parameter's CoV; sources combine as a root sum of squares. “complex_modes” "
+        "differentiates the exact response; “normal_modes” drops the damping that couples the modes; “sampled” "
+        "integrates the exact response over lognormal parameters, with no first-order approximation."
+    )
+    REFERENCE: ClassVar[str] = (
+        "M. Ghafory-Ashtiany and M. P. Singh, Seismic response of structural system with random parameters, "
+        "Virginia Polytechnic Institute and State University."
+    )
+    FIGURES: ClassVar[tuple[Figure, ...]] = (
+        Figure("shear_cov", "CoV of storey shear", "shear_cov", "curves", _X, "source", "approach"),
+        Figure("torque_cov", "CoV of storey torque", "torque_cov", "curves", _X, "source", "approach"),
+        Figure("column_moment_cov", "CoV of column moments", "column_moment_cov", "curves", _X, "source", "location", _EXACT),
+        Figure("displacement_cov", "CoV of displacement", "displacement_cov", "curves", _X, "source", "location",
+               _EXACT | {"storey": ROOF}),
+        Figure("first_order_error", "Error of the first-order CoV of storey shear", "shear_cov_error", "map", _X, "source",
+               "source", _EXACT),
+        Figure("normal_mode_error", "Error of normal modes in rms torque", "torque_rms_error", "map", _X, None, "damping",
+               {"approach": "normal_modes"}),
+    )
+    TABLES: ClassVar[tuple[WideTable, ...]] = (
+        WideTable("base_shear_cov", "shear_cov", "source", {"storey": 1}),
+        WideTable("base_torque_cov", "torque_cov", "source", {"storey": 1}),
+        WideTable("base_column_moment_cov_edge_minus", "column_moment_cov", "source", {"storey": 1, "location": "edge_minus"}),
+        WideTable("base_column_moment_cov_edge_plus", "column_moment_cov", "source", {"storey": 1, "location": "edge_plus"}),
+    )
+
+    def model(self) -> Structure:
+        settings = self.structure
+        if self.convention == "physical":
+            return super().model()
+        if not isinstance(settings, UniformBuilding) or self.variation.per_storey or self.direction != "y":
+            raise SettingError("convention", "`report` is for a `uniform_building` shaken along y, varying as a whole.")
+        lost, dashpots = settings.eccentricity**2, settings.torsional_dashpot_ratio
+        terms = {
+            "frequency_ratio": root(np.asarray(settings.frequency_ratio**2 - lost)),
+            "torsional_dashpot_ratio": None if dashpots is None else dashpots - lost,
+        }
+        with placed("structure"):
+            return settings.model_copy(update=terms).build()
+
+    def layout(self) -> Layout:
+        structure, motion = self.model(), self.ground(self.direction)
+        found, sources = self._responses(structure)(structure), self._sources(structure)
+        modes = structural.mode_labels(structure)
+        if len(modes["mode"]) > _MAX_MODES:
+            raise SettingError("structure", f"it has over {_MAX_MODES} modes, the limit for `cov`. Set `max_modes`.")
+        if self.variation.per_storey:
+            with placed("variation", "per_storey"):
+                if not isinstance(self.structure, BuildingSettings):
+                    raise SettingError((), "it needs a building with storeys. Remove it.")
+                to_storeys(structure.stiffness)
+        describe = structural.response_variables
+        variables = (
+            describe(found, "_cov", ("approach", "source"), "CoV of rms {}", "sampled", "1")
+            | describe(found, "_rms", ("approach",), "rms {}", "complex_modes")
+            | describe(found, "_rate", ("approach", "parameter"), "d ln(rms {})/d ln(parameter)", None, "1")
+            | {"circular_frequency": structural.FREQUENCY}
+            | (eigen_outputs.variables(structure) if self.eigen_derivatives else {})
+        )
+        labels = {"approach": chosen(self.approaches, _FIRST_ORDER), "source": [*sources, "combined"], "parameter": sources}
+        notes = {name: note for name, note in spectrum_notes(motion).items() if name == "displacements"}
+        return Layout(variables, labels | found.labels | modes | eigen_outputs.LABELS, notes)
+
+    def batched(self) -> set[str]:
+        if "sampled" in (self.approaches or ()):
+            return set()
+        return self.structure_batched() | {f"variation.{source}" for source in SOURCES}
+
+    def cost(self, layout: Layout) -> Cost:
+        structure = self.model()
+        modes = len(structural.mode_labels(structure)["mode"])
+        tabulated = self.motion.type not in ("kanai_tajimi", "clough_penzien", "white_noise")
+        once = 2e-5 + 7e-7 * modes**2 + 1e-8 * modes**3 + 6e-5 * modes * tabulated
+        parts = modes / 3 if self.variation.per_storey else 1
+        seconds = structural.solver_seconds(structure) + once * (2 * parts + 4 * self.eigen_derivatives)
+        if "sampled" in (self.approaches or ()):
+            return Cost(seconds + 0.01 + once * (self.samples * (4 if parts > 1 else 1) + 100), setup=1)
+        return Cost(seconds, structural.batch_size(structure, 4 * modes))
+
+    def compute(self, layout: Layout) -> Outcome:
+        structure, motion, rule = self.model(), self.ground(self.direction), self.structure.damping_rule()
+        whole, sources = self._responses(structure), self._sources(structure)
+        found, approaches = structural.narrowed(whole(structure), layout), chosen(self.approaches, _FIRST_ORDER)
+
+        def variation_of(along: str | None) -> Variation:
+            options = self.direction, self.variation.per_storey, self.convention == "report"
+            modes = solve_modes(structure, rule, along=along)
+            return Variation(structure, rule, modes, lambda part: structural.narrowed(whole(part), layout), *options)
+
+        variation, power = variation_of(self.direction), power_spectrum(motion, self.peak_model(motion))
+        outcome = structural.begun(structure, variation.modes)
+        structural.flag_unless_stationary(outcome, variation.modes, motion)
+        spreads: dict[str, Batch] = {source: getattr(self.variation, source) for source in sources}
+        results = {}
+        for approach in approaches:
+            if approach == "sampled":
+                results[approach] = self._sampled(variation, power, spreads, outcome.status == Status.ok)
+            else:
+                results[approach] = _first_order(variation, power, spreads, approach == "normal_modes")
+            outcome.caution(np.isnan(results[approach]["_rms"]).any(axis=-1), Caution.approach_undefined)
+        for suffix, inner in (("_rms", 1), ("_cov", 2), ("_rate", 2)):
+            values = structural.by_approach({name: own[suffix] for name, own in results.items()}, approaches, inner)
+            factors = structural.displacement_factors(found, motion) if suffix == "_rms" else 1
+            outcome.values |= structural.named(found, values * factors, suffix)
+        if set(eigen_outputs.variables(structure)) & set(layout.variables):
+            outcome.values |= eigen_outputs.values(variation_of(None), sources)
+        share = structural.mass_ratios(structure, variation.modes, self.direction).sum(axis=-1)
+        outcome.caution(share < 0.9, Caution.low_effective_mass)
+        return outcome
+
+    def _responses(self, structure: Structure) -> Callable[[Structure], Responses]:
+        """The responses of the structure with any stiffness matrix; columns keep the nominal one."""
+        if not isinstance(self.structure, UniformBuilding | StoreyTable):
+            return self.responses
+        drift = next(family for family in self.responses(structure).families if family.name == "drift")
+        columns = column_moments(structure, self.direction, self.columns, drift)
+        return lambda part: self.responses(part) + columns
+
+    def _sources(self, structure: Structure) -> list[str]:
+        twists = structure.floors is not None and structure.floors.carry_all_mass and not structure.sparse
+        if not twists and np.any(self.variation.eccentricity):
+            raise SettingError("variation.eccentricity", "it needs a building with all its mass on rigid floors. Remove it.")
+        absent = {"eccentricity": not twists, "damping": self.variation.damping is None}
+        return [source for source in SOURCES if not absent.get(source)]
+
+    def _sampled(
+        self, variation: Variation, power: PowerSpectrum, spreads: dict[str, Batch], possible: bool | FloatArray
+    ) -> dict[str, FloatArray]:
+        cases = [{source: spread} for source, spread in spreads.items()] + [spreads]
+        means, covs = zip(*(sampled(variation, power, case if possible else {}, self.samples, self.seed) for case in cases))
+        return {"_rms": means[-1], "_cov": np.array(covs), "_rate": np.full((len(spreads), len(means[-1])), np.nan)}
+
+
+def _first_order(
+    variation: Variation, power: PowerSpectrum, spreads: dict[str, Batch], normal_modes: bool
+) -> dict[str, FloatArray]:
+    found = first_order(variation, power, list(spreads), normal_modes=normal_modes)
+    covs = [expand(spread) * np.sqrt((found.rates[source] ** 2).sum(axis=0)) for source, spread in spreads.items()]
+    return {
+        "_rms": found.rms,
+        "_cov": stack([*covs, np.sqrt(sum(cov**2 for cov in covs))], -2),
+        "_rate": stack([rates.sum(axis=0) for rates in found.rates.values()], -2),
+    }

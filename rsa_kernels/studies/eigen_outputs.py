@@ -1,0 +1,60 @@
+"""The eigenvalue and eigenvector derivatives that a `cov` study keeps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rsa_kernels._arrays import FloatArray, stack
+from rsa_kernels.methods.eigen_derivatives import complex_eigen_derivatives, leading_sign, real_eigen_derivatives
+from rsa_kernels.methods.variation import Variation
+from rsa_kernels.structures.buildings import AXES
+from rsa_kernels.structures.model import Labels, Structure
+from rsa_kernels.studies.contract import Variable
+
+LABELS: Labels = {"movement": list(AXES), "complex_part": ["real", "imaginary"]}
+_SHAPE = ("mode", "storey", "movement")
+
+
+def variables(structure: Structure) -> dict[str, Variable]:
+    """Shapes are given at the floors. They mix metres and radians, and so have no one unit."""
+    found = {
+        "eigenvalue": Variable(("mode",), "rad2 s-2", "undamped eigenvalue"),
+        "complex_eigenvalue": Variable(("mode", "complex_part"), "rad s-1", "damped eigenvalue"),
+    }
+    if structure.floors is not None:
+        found["mode_shape"] = Variable(_SHAPE, "1", "mass-normalised mode shape in SI units")
+        found["complex_mode_shape"] = Variable((*_SHAPE, "complex_part"), "1", "damped mode shape in SI units")
+    for name, own in list(found.items()):
+        found[name] = replace(own, family=name)
+        found[f"{name}_rate"] = Variable(("parameter", *own.dims), own.unit, f"d({own.description})/d ln(parameter)", name)
+    return found
+
+
+def values(variation: Variation, sources: list[str]) -> dict[str, FloatArray]:
+    """For factors on the whole structure. `variation` must hold every mode."""
+    whole, modes, floors = replace(variation, per_storey=False), variation.modes, variation.structure.floors
+    changes = [whole.rate(source) for source in sources]
+    batch = np.broadcast_arrays(modes.damping_matrix, *(m for c in changes for m in (c.mass, c.damping, c.stiffness)))
+    mass, damping, stiffness = (np.array(batch[start::3]) for start in (1, 2, 3))
+    real = real_eigen_derivatives(modes.frequency, mass, stiffness)
+    damped = complex_eigen_derivatives(modes.frequency, modes.damping_matrix, mass, damping, stiffness)
+    found = {
+        "eigenvalue": real.values,
+        "eigenvalue_rate": np.moveaxis(real.value_rates, 0, -2),
+        "complex_eigenvalue": _parts(damped.values),
+        "complex_eigenvalue_rate": _parts(np.moveaxis(damped.value_rates, 0, -2)),
+    }
+    if floors is None:
+        return found
+    basis = modes.shapes[..., np.column_stack([floors.dofs[axis] for axis in AXES]).ravel(), :]
+    for name, own in (("mode_shape", real), ("complex_mode_shape", damped)):
+        shapes = basis @ own.shapes
+        sign = leading_sign(shapes.real)
+        for suffix, array in (("", shapes * sign), ("_rate", np.moveaxis(basis @ own.shape_rates * sign, 0, -3))):
+            by_floor = array.mT.reshape(*array.shape[:-2], array.shape[-1], -1, len(AXES))
+            found[name + suffix] = by_floor if own is real else _parts(by_floor)
+    return found
+
+
+def _parts(array: FloatArray) -> FloatArray:
+    return stack([array.real, array.imag], -1)

@@ -1,0 +1,137 @@
+"""The kind `icqc`: accidental eccentricity."""
+
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from rsa_kernels._arrays import FloatArray, mean_and_error
+from rsa_kernels.dynamics.combination import combine_directions
+from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
+from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.methods.icqc import AccidentalEccentricity
+from rsa_kernels.motion.design import DesignSpectrum
+from rsa_kernels.motion.suites import Suite, simulate
+from rsa_kernels.structures.buildings import floors_of
+from rsa_kernels.studies import structural
+from rsa_kernels.studies.base import Ordinates, Sampling, chosen, spectrum_notes
+from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome
+from rsa_kernels.studies.settings.buildings import BuildingSettings
+from rsa_kernels.studies.settings.fields import ONE_OR_MANY, Choice, Number, Samples, setting
+from rsa_kernels.studies.settings.structure import ModeNumber
+
+_SPECTRAL = ("nominal", "icqc", "static_torque", "subspace", "exact")
+_MAP = ("eccentricity", "frequency_ratio")
+_EDGE = {"storey": ROOF, "location": "edge_minus"}
+
+
+class Icqc(structural.TwoWay, Sampling):
+    """The effect of accidental eccentricity, by ICQC and its rivals, beside the exact answer."""
+
+    kind: Literal["icqc"]
+    approaches: Annotated[list[Annotated[str, Choice(*_SPECTRAL, "monte_carlo")]], ONE_OR_MANY] | None = setting(
+        None, "All but `monte_carlo` by default.", min_length=1
+    )
+    accidental_eccentricity: Annotated[float, Number(fraction="a share of the plan")] = setting(
+        0.05, "α: every centre of mass moves by ±α times the plan across the shaking."
+    )
+    modes: ModeNumber | None = setting(None, "How many nominal modes `subspace` uses; a third by default, 3 at least.")
+    samples: Samples = setting(100, "Motions for `monte_carlo`.")
+
+    METHOD: ClassVar[str] = (
+        "Codes move every floor's centre of mass by ±αb and ask for a new analysis each time. “exact” does that, and "
+        "takes the larger CQC. “icqc” estimates it from the nominal modes, to first order in α, so it fails where "
+        "translation and twist have close frequencies, and finds no torque on a symmetric plan. “static_torque” adds "
+        "the static effect of floor torques, “subspace” solves the shifted problem in the first nominal modes, and "
+        "“monte_carlo” is the mean peak under simulated motions."
+    )
+    REFERENCE: ClassVar[str] = (
+        "G. Muscolino and C. Versaci, Response spectrum analysis of multi-storey building with accidental eccentricity."
+    )
+    FIGURES: ClassVar[tuple[Figure, ...]] = (
+        Figure("icqc_error_map", "ICQC's error in displacement", "displacement_error", "map", _MAP, None, "damping",
+               {"storey": ROOF, "location": "centre", "approach": "icqc"}),
+        Figure("edge_error_map", "Error of each shortcut in displacement", "displacement_error", "map", _MAP, "approach",
+               "approach", _EDGE),
+        Figure("torque_error_map", "Error of each shortcut in torque", "torque_error", "map", _MAP, "approach",
+               "approach"),
+        Figure("roof_displacement", "Displacement", "displacement", "curves", _MAP[::-1], "approach", "location",
+               {"storey": ROOF}),
+        Figure("drift", "Drift up the height", "drift", "profile", (), "approach", "location"),
+    )
+
+    def layout(self) -> Layout:
+        structure, motion = self.model(), self.ground(self.direction)
+        with placed("structure"):
+            floors_of(structure)
+        if self.direction == "z":
+            raise SettingError("direction", "accidental eccentricity needs horizontal shaking. Use x or y.")
+        self.directions(structure)
+        found, approaches = self.responses(structure), chosen(self.approaches, _SPECTRAL)
+        variables = structural.response_variables(found, reference="exact")
+        if "monte_carlo" in approaches:
+            variables |= structural.response_variables(found, "_standard_error", (), "standard error of simulated {}")
+        labels = {"approach": approaches} | found.labels | structural.mode_labels(structure)
+        return Layout(variables | {"circular_frequency": structural.FREQUENCY}, labels, spectrum_notes(motion))
+
+    def batched(self) -> set[str]:
+        if "monte_carlo" in (self.approaches or ()):
+            return set()
+        own = {"accidental_eccentricity"} if isinstance(self.structure, BuildingSettings) else set()
+        return self.structure_batched() | own
+
+    def cost(self, layout: Layout) -> Cost:
+        structure, approaches = self.model(), chosen(self.approaches, _SPECTRAL)
+        rows = layout.size // len(approaches)
+        analyses = (1.5 + 2 * len({"exact", "subspace"} & set(approaches))) * len(self.directions(structure))
+        seconds = analyses * (0.55 * structural.solver_seconds(structure) + 3e-9 * rows * structure.size)
+        if not isinstance(self.ground(self.direction), DesignSpectrum):
+            seconds += analyses * 2e-5 * len(structural.mode_labels(structure)["mode"])
+        if "monte_carlo" in approaches:
+            return Cost(seconds + self.samples * (1e-3 + 5e-5 * rows), setup=3 + 0.01 * self.samples)
+        return Cost(seconds, structural.batch_size(structure, rows))
+
+    def compute(self, layout: Layout) -> Outcome:
+        structure, approaches = self.model(), chosen(self.approaches, _SPECTRAL)
+        found = self.kept_responses(structure, layout)
+        rows, peaks, errors, outcome = found.rows, [], [], None
+        count = self.modes or max(3, -(-len(structural.mode_labels(structure)["mode"]) // 3))
+        for stream, (direction, factor) in enumerate(self.directions(structure).items()):
+            motion = self.ground(direction)
+            spectrum = Ordinates(motion, self.peak_model(motion))
+            rule = self.structure.damping_rule()
+            analysis = AccidentalEccentricity(structure, rule, spectrum, rows, direction, self.accidental_eccentricity)
+            outcome = outcome or structural.begun(structure, analysis.modes)
+            own = {a: getattr(analysis, a)() for a in approaches if a not in ("subspace", "monte_carlo")}
+            if "subspace" in approaches:
+                own["subspace"] = analysis.subspace(count)
+            scale = factor * structural.displacement_factors(found, motion)
+            if "monte_carlo" in approaches:
+                suite = simulate(motion, self.samples, self.seed, self.envelope(motion), self.structure.damping, stream)
+                own["monte_carlo"], error = _simulated(analysis, suite)
+                errors.append(scale * error)
+                outcome.caution(suite.misfit > 0.05, Caution.suite_misfit)
+            peaks.append(scale * structural.by_approach(own, approaches))
+            spectrum.report(outcome)
+            outcome.caution(~analysis.modes.classical, Caution.damping_diagonalised)
+            share = structural.mass_ratios(structure, analysis.modes, direction).sum(axis=-1)
+            outcome.caution(share < 0.9, Caution.low_effective_mass)
+        assert outcome is not None
+        outcome.values |= structural.named(found, self._both(peaks))
+        if errors:
+            means = [peak[approaches.index("monte_carlo")] for peak in peaks]
+            spread = self._both([mean + error for mean, error in zip(means, errors)]) - self._both(means)
+            outcome.values |= structural.named(found, spread, "_standard_error")
+        return outcome
+
+    def _both(self, peaks: list[FloatArray]) -> FloatArray:
+        return peaks[0] if len(peaks) == 1 else combine_directions(peaks[0], peaks[1], self.directional_rule)
+
+
+def _simulated(analysis: AccidentalEccentricity, suite: Suite) -> tuple[FloatArray, FloatArray]:
+    """The larger of the two shifted buildings' mean peaks, and its standard error."""
+    steppers = [
+        Stepper([modal_oscillators(modes, analysis.rows, shifted.loads[analysis.direction])], suite.time_step)
+        for modes, shifted in analysis.shifted()
+    ]
+    mean, error = mean_and_error(np.array([[stepper.peaks([motion]) for stepper in steppers] for motion in suite]))
+    return mean.max(axis=0), np.where(mean[0] >= mean[1], error[0], error[1])

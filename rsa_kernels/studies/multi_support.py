@@ -1,0 +1,232 @@
+"""The kind `multi_support`: a bridge or long building whose supports move differently."""
+
+from collections.abc import Iterator
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from rsa_kernels._arrays import FloatArray, expand, mean_and_error, ratio
+from rsa_kernels.dynamics.modes import Modes, solve_modes, with_residual_modes
+from rsa_kernels.errors import SettingError
+from rsa_kernels.methods.multi_support import PARTS, MultiSupport, time_history_peaks
+from rsa_kernels.motion.conversion import Motion
+from rsa_kernels.motion.fields import RecordedField
+from rsa_kernels.structures.model import Structure, Supports
+from rsa_kernels.studies import structural
+from rsa_kernels.studies.base import Ordinates, chosen, spectrum_notes
+from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
+from rsa_kernels.studies.exports import Export, field_exports
+from rsa_kernels.studies.settings.fields import ONE_OR_MANY, Choice, Samples, setting
+from rsa_kernels.studies.settings.long import Bridge
+from rsa_kernels.studies.settings.structure import ModeNumber
+from rsa_kernels.studies.support_motions import Shaking, SupportMotions
+
+_SPECTRAL = ("uniform", "berrah", "msrs", "random_vibration")
+_STEPPED = ("monte_carlo", "time_history")
+_BY_MODE = ("shaking", "mode")
+_BERRAH = {
+    "modal_correction": Variable(_BY_MODE, "1", "Berrah's correction of each mode"),
+    "modified_spectrum": Variable(_BY_MODE, "m s-2", "modified pseudo-acceleration of each mode"),
+    "modified_spectrum_std": Variable(_BY_MODE, "m s-2", "standard deviation of the modified pseudo-acceleration"),
+    "modal_correlation": Variable((*_BY_MODE, "other_mode"), "1", "modified modal correlation"),
+}
+_GROUND = Variable(("shaking", "support"), "m", "peak ground displacement that MSRS uses")
+_WAVES = ("separation", "wave_speed")
+_MAX_MODES = 600
+
+
+class MultiSupportStudy(structural.WithStructure, SupportMotions):
+    """Peak responses of a structure on several supports, by each rule and exactly."""
+
+    kind: Literal["multi_support"]
+    approaches: Annotated[list[Annotated[str, Choice(*_SPECTRAL, *_STEPPED)]], ONE_OR_MANY] | None = setting(
+        None, "All but `monte_carlo` by default. `time_history` is for recorded support motions.", min_length=1
+    )
+    parts: Annotated[list[Annotated[str, Choice(*PARTS)]], ONE_OR_MANY] | None = setting(
+        None, "All by default, or `dynamic` alone if the ground displacement is unbounded.", min_length=1
+    )
+    modes: ModeNumber | None = setting(None, "How many; all by default, or four for each span of a bridge.")
+    residual_modes: bool = setting(True, "Add Ritz vectors for the static response of the modes left out.")
+    equivalent_duration: bool = setting(False, "Refine `berrah` by the change in each mode's peak factor.")
+    uniform_correlation: Annotated[str, Choice("motion", "white_noise")] = setting(
+        "motion", "The input under which `uniform` correlates its modes."
+    )
+    samples: Samples = setting(100, "Wave fields for `monte_carlo`.")
+
+    METHOD: ClassVar[str] = (
+        "The response is a dynamic part plus a pseudo-static part that the supports' displacements force. “uniform” is "
+        "CQC with all supports moving as one. “berrah” corrects each mode's ordinate and the modes' correlation. Neither "
+        "has a pseudo-static part, so their error in the total shows what leaving it out costs. “msrs” has both parts "
+        "and their cross terms. “random_vibration” is the exact rms times the response's own peak factor, and "
+        "“monte_carlo” or “time_history” steps through simulated or recorded support motions."
+    )
+    REFERENCE: ClassVar[str] = (
+        "M. K. Berrah, Modified response spectrum model for the design of structures subjected to spatially varying "
+        "seismic excitations, PhD thesis, 1989; Der Kiureghian and Neuenhofer (1992) for MSRS."
+    )
+    FIGURES: ClassVar[tuple[Figure, ...]] = (
+        Figure("displacement", "Displacement", "displacement", "curves", _WAVES[::-1], "approach", "part"),
+        Figure("reaction", "Support reactions", "reaction", "curves", ("support",), "approach", "part"),
+        Figure("dynamic_error", "Error in the dynamic displacement", "displacement_error", "map", _WAVES, "approach", "approach",
+               {"part": "dynamic"}),
+        Figure("total_error", "Error in the total displacement", "displacement_error", "map", _WAVES, "approach", "approach",
+               {"part": "total"}),
+    )
+
+    def model(self) -> Structure:
+        return structural.with_modes(super().model(), self.modes)
+
+    def layout(self) -> Layout:
+        structure = self.model()
+        shakings, count = self.shakings(_supports(structure)), self._mode_count(structure)
+        approaches, parts = self._approaches_and_parts(shakings)
+        if count > _MAX_MODES:
+            raise SettingError("modes", f"{count} modes are past the limit of {_MAX_MODES}. Set fewer.")
+        found, first = structure.responses, next(iter(shakings.values()))
+        reference = "time_history" if first.recorded else "random_vibration"
+        variables = structural.response_variables(found, "", ("approach", "part"), reference=reference)
+        variables |= structural.response_variables(found, "_rms", ("part",), "exact rms {}")
+        if "monte_carlo" in approaches:
+            variables |= structural.response_variables(found, "_standard_error", ("part",), "standard error of simulated {}")
+        variables |= {"circular_frequency": structural.FREQUENCY} | (_BERRAH if "berrah" in approaches else {})
+        if parts != ["dynamic"]:
+            variables["ground_displacement_used"] = _GROUND
+        modes = list(range(1, count + 1))
+        labels = {"approach": approaches, "part": parts, "shaking": list(shakings), "mode": modes, "other_mode": modes}
+        return Layout(variables, found.labels | labels, spectrum_notes(first.motions[0]))
+
+    def remarks(self) -> list[str]:
+        shakings = self.shakings(_supports(self.model()))
+        if self.parts or all(map(self.bounded, shakings.values())):
+            return []
+        return [
+            "the ground displacement is unbounded, so only the dynamic part is computed. "
+            "The pseudo-static part is often the larger: use clough_penzien to get it."
+        ]
+
+    def cost(self, layout: Layout) -> Cost:
+        structure = self.model()
+        supports, modes = _supports(structure).loads.shape[1], self._mode_count(structure)
+        seconds = 0.03 + 30 * structural.solver_seconds(structure) + 3e-6 * (modes + 2 * supports) ** 2 * (4 + supports)
+        if "monte_carlo" in (self.approaches or ()):
+            return Cost(seconds + self.samples * supports * (1e-3 + 3e-5 * modes * supports), setup=2, megabytes=400)
+        return Cost(seconds, megabytes=400)
+
+    def compute(self, layout: Layout) -> Outcome:
+        structure = self.model()
+        supports, found = _supports(structure), structural.narrowed(structure.responses, layout)
+        shakings, count = self.shakings(supports), self._mode_count(structure)
+        (approaches, parts), modes = self._approaches_and_parts(shakings), self._modes(structure)
+        outcome, kept = structural.begun(structure, modes), [PARTS.index(part) for part in parts]
+        structural.flag_unless_stationary(outcome, modes, *(m for own in shakings.values() for m in own.motions))
+        if outcome.status:
+            raise Flagged(Status(int(outcome.status)))
+        fields, peaks = self.fields(shakings, supports, self.structure.damping)
+        first = next(iter(shakings.values())).motions[0]
+        rows, static = found.rows * expand(structural.displacement_factors(found, first)), found.pseudo_static
+        analyses = {
+            axis: MultiSupport(modes, supports.loads[:, own.columns], rows, static[:, own.columns], fields[axis], peaks)
+            for axis, own in shakings.items()
+        }
+        each = [self._rules(analyses[axis], own, len(supports.positions), outcome) for axis, own in shakings.items()]
+        results = {name: np.sqrt(sum(own[name] ** 2 for own in each)) for name in _SPECTRAL[:3]}
+        moments = np.sum([analyses[axis].moments * own.scale**2 for axis, own in shakings.items()], axis=0)
+        results["random_vibration"] = peaks(moments)
+        for name in set(approaches) & set(_STEPPED):
+            simulated = self._stepped(list(analyses.values()), list(shakings.values()))
+            results[name], error = mean_and_error(np.where(moments[0] == 0, 0.0, simulated))
+            outcome.values |= structural.named(found, error[kept], "_standard_error")
+        outcome.values |= structural.named(found, structural.by_approach(results, approaches, 2)[:, kept])
+        outcome.values |= structural.named(found, np.sqrt(moments[0, kept]), "_rms")
+        outcome.values["circular_frequency"] = modes.frequency[:count]
+        outcome.values |= {name: np.array([own[name] for own in each])[:, :count] for name in _BERRAH}
+        outcome.values["modal_correlation"] = np.asarray(outcome.values["modal_correlation"])[..., :count]
+        outcome.values["ground_displacement_used"] = np.array([own["ground"] for own in each])
+        outcome.caution(~modes.classical, Caution.damping_diagonalised)
+        for axis in shakings:
+            outcome.caution(structural.mass_ratios(structure, modes, axis).sum() < 0.9, Caution.low_effective_mass)
+        return outcome
+
+    def simulated_motions(self, samples: int) -> Iterator[Export]:
+        supports = _supports(self.model())
+        shakings = self.shakings(supports)
+        fields = self.fields(shakings, supports, self.structure.damping)[0]
+        envelope = self.envelope(next(iter(shakings.values())).motions[0])
+        parts = [
+            (field, shakings[axis].scale, [f"support {i + 1} {axis}" for i in shakings[axis].supports])
+            for axis, field in fields.items()
+        ]
+        return field_exports(parts, envelope, samples, self.seed)
+
+    def input_motions(self) -> dict[str, Motion]:
+        found: dict[str, Motion] = {}
+        for axis, own in self.shakings(_supports(self.model())).items():
+            if all(motion is own.motions[0] for motion in own.motions):
+                found[f"every support, along {axis}"] = own.motions[0]
+            else:
+                found |= {f"support {i + 1}, along {axis}": motion for i, motion in zip(own.supports, own.motions)}
+        return found
+
+    def _rules(self, analysis: MultiSupport, shaking: Shaking, supports: int, outcome: Outcome) -> dict[str, FloatArray]:
+        """One direction's peaks by each spectral rule, and what Berrah's rule says of each mode."""
+        frequency, damping = analysis.modes.frequency, analysis.modes.damping
+        spectra = {id(motion): Ordinates(motion, analysis.peaks, shaking.scale) for motion in shaking.motions}
+        values = {key: spectrum(2 * np.pi / frequency, damping) / frequency**2 for key, spectrum in spectra.items()}
+        for spectrum in spectra.values():
+            spectrum.report(outcome)
+        ordinates = np.column_stack([values[id(motion)] for motion in shaking.motions])
+        modified = analysis.modified_spectrum(ordinates, equivalent_duration=self.equivalent_duration)
+        ground = np.full(supports, np.nan)
+        ground[shaking.supports] = shaking.scale * self.ground_peaks(shaking, analysis.field, analysis.ground_peaks)
+        per_unit = ratio(frequency**2, np.abs(analysis.participation).sum(axis=1))
+        return {
+            "uniform": analysis.uniform(ordinates, white_noise=self.uniform_correlation == "white_noise"),
+            "berrah": analysis.berrah(modified),
+            "msrs": analysis.msrs(ordinates, ground[shaking.supports]),
+            "ground": ground,
+        } | dict(zip(_BERRAH, (modified.correction, modified.peak * per_unit, modified.deviation * per_unit, modified.correlation)))
+
+    def _stepped(self, analyses: list[MultiSupport], shakings: list[Shaking]) -> FloatArray:
+        """(sample, part, response) peaks, with all directions acting together."""
+        first, envelope = analyses[0], self.envelope(shakings[0].motions[0])
+        samples = zip(*(own.field.histories(envelope, self.samples, self.seed, i) for i, own in enumerate(analyses)))
+        histories = ((np.vstack([a for a, _ in sample]), np.vstack([u for _, u in sample])) for sample in samples)
+        loads, static = (
+            np.hstack([getattr(own, name) * shaking.scale for own, shaking in zip(analyses, shakings)])
+            for name in ("loads", "static")
+        )
+        if isinstance(first.field, RecordedField):
+            return time_history_peaks(first.modes, loads, first.rows, static, histories, first.field.time_step, 40)
+        return time_history_peaks(first.modes, loads, first.rows, static, histories, envelope.time_step)
+
+    def _mode_count(self, structure: Structure) -> int:
+        available = structure.max_modes or structure.size
+        usual = 4 * (len(_supports(structure).positions) - 1) if isinstance(self.structure, Bridge) else available
+        return min(self.modes or usual, available)
+
+    def _modes(self, structure: Structure) -> Modes:
+        rule = self.structure.damping_rule()
+        modes = solve_modes(structure, rule)
+        modes = modes.take(modes.first(self._mode_count(structure)))
+        return with_residual_modes(modes, structure, rule, _supports(structure).loads) if self.residual_modes else modes
+
+    def _approaches_and_parts(self, shakings: dict[str, Shaking]) -> tuple[list[str], list[str]]:
+        recorded = next(iter(shakings.values())).recorded
+        approaches = chosen(self.approaches, [*_SPECTRAL, *["time_history"] * recorded])
+        if _STEPPED[not recorded] in approaches:
+            raise SettingError("approaches", "`monte_carlo` is for simulated motions, and `time_history` for records. Swap it.")
+        if all(map(self.bounded, shakings.values())):
+            return approaches, chosen(self.parts, PARTS)
+        if set(self.parts or ()) - {"dynamic"} or (self.parts is None and "msrs" in (self.approaches or ())):
+            raise SettingError(
+                "parts" if self.parts else "approaches",
+                "a pseudo-static part needs a finite ground displacement, and this motion's is unbounded. Use "
+                "clough_penzien, give a design spectrum its `ground_displacement`, or set `parts: [dynamic]`.",
+            )
+        return approaches, ["dynamic"]
+
+
+def _supports(structure: Structure) -> Supports:
+    if structure.supports is None:
+        raise SettingError("structure", "it stands on one base. Use `bridge`, `shear_frame`, or `matrices` with `supports`.")
+    return structure.supports

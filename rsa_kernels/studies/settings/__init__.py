@@ -1,0 +1,1 @@
+"""The study file's schema: one source of validation, defaults, JSON Schema and reference docs."""

@@ -1,0 +1,162 @@
+"""Settings for buildings with rigid floors."""
+
+from dataclasses import replace
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from rsa_kernels._arrays import FloatArray, project
+from rsa_kernels.errors import SettingError, placed
+from rsa_kernels.structures import buildings
+from rsa_kernels.structures.model import Frames, Structure
+from rsa_kernels.structures.storey_files import read_storey_building
+from rsa_kernels.studies.settings.fields import (
+    ONE_OR_MANY,
+    REQUIRED,
+    Degrees,
+    Factor,
+    File,
+    Hertz,
+    Label,
+    Length,
+    Mass,
+    Number,
+    Position,
+    Ratio,
+    Seconds,
+    Settings,
+    Stiffness,
+    remembered,
+    setting,
+)
+from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, Storeys, one_each
+
+
+class BuildingSettings(FloorSettings):
+    torsional_dashpot_ratio: Factor | None = setting(
+        None, "ψ: a storey's dashpot in twist over r² times that in y. By default damping follows stiffness."
+    )
+
+    BATCHED: ClassVar[tuple[str, ...]] = ("damping", "mass_scale", "stiffness_scale", "torsional_dashpot_ratio")
+
+    def _with_dashpots(self, structure: Structure) -> Structure:
+        return buildings.with_storey_dashpots(structure, self.damping, self.torsional_dashpot_ratio)
+
+
+class UniformBuilding(BuildingSettings):
+    """Equal storeys, with the centre of stiffness at x = +e from the centre of mass."""
+
+    type: Literal["uniform_building"]
+    storeys: Storeys = setting(REQUIRED, "How many.")
+    plan: tuple[Length, Length] = setting(REQUIRED, "bx and by. The radius of gyration has r² = (bx² + by²)/12.")
+    floor_mass: Mass = setting(REQUIRED, "Of each floor.")
+    period: Seconds | None = setting(None, "The uncoupled fundamental period in y.")
+    storey_frequency: Hertz | None = setting(None, "√(Ky/m)/2π, in place of `period`.")
+    eccentricity: Ratio = setting(0.0, "e/r.")
+    frequency_ratio: Annotated[float, Number(least=0, most=1000)] = setting(
+        REQUIRED, "Ω, with Ω² = Kθ/(r²·Ky) about the centre of mass. It must exceed abs(e/r)."
+    )
+    stiffness_ratio: Factor = setting(1.0, "Kx/Ky.")
+    storey_height: Length = setting(3.0, "Of each storey.")
+
+    BATCHED: ClassVar[tuple[str, ...]] = (
+        *BuildingSettings.BATCHED,
+        *("floor_mass", "period", "storey_frequency", "eccentricity", "frequency_ratio"),
+        *("stiffness_ratio", "storey_height"),
+    )
+
+    def _assembled(self) -> Structure:
+        self.one_of("period", "storey_frequency")
+        if self.period is None:
+            frequency = 2 * np.pi * np.asarray(self.storey_frequency)
+        else:
+            frequency = np.asarray(buildings.storey_frequency_for(self.period, self.storeys))
+        ratios = self.eccentricity, self.frequency_ratio, self.stiffness_ratio
+        return buildings.uniform_building(self.storeys, self.plan, self.floor_mass, frequency, *ratios, self.storey_height)
+
+
+class StoreyTable(BuildingSettings):
+    """A shear building from a table with a row for each storey."""
+
+    type: Literal["storey_table"]
+    file: File = setting(
+        REQUIRED,
+        "Columns `storey`, `mass`, `kx`, `ky`, `k_theta`, `ex`, `ey`, `height`, `bx`, `by`, "
+        "and `radius_of_gyration` or `inertia`.",
+    )
+
+    @remembered(*ADJUSTMENTS, "torsional_dashpot_ratio")
+    def _assembled(self) -> Structure:
+        return read_storey_building(self.file, MAX_STOREYS)
+
+
+class Floor(Settings):
+    """One floor and the storey below it."""
+
+    mass: Mass = setting(REQUIRED, "The floor's mass.")
+    height: Length = setting(REQUIRED, "The storey's height.")
+    inertia: Annotated[float, Number("kg m^2", above=0)] | None = setting(None, "By default a uniform slab's.")
+
+
+class Frame(Settings):
+    """A plane frame or wall."""
+
+    name: Label = setting(REQUIRED, "Its label in the results.")
+    angle: Degrees = setting(REQUIRED, "Of its plane, from x.")
+    through: tuple[Position, Position] = setting(REQUIRED, "A point of its plane, from the centre of mass.")
+    stiffness: Annotated[list[Stiffness], ONE_OR_MANY] | None = setting(None, "Per storey, lowest first; 0 if absent.")
+    stiffness_matrix: list[list[Annotated[float, Number("N/m")]]] | None = setting(
+        None, "Floor forces per unit floor displacement, in place of `stiffness`."
+    )
+    dashpots: Annotated[list[Annotated[float, Number("N s/m", least=0)]], ONE_OR_MANY] | None = setting(
+        None, "Per storey. If any frame has them, they are all the damping of the `dashpots` model."
+    )
+
+    def by_drift(self, storeys: int) -> FloatArray:
+        """Storey shear per unit storey drift."""
+        self.one_of("stiffness", "stiffness_matrix")
+        if self.stiffness_matrix is None:
+            return np.diag(one_each(self.stiffness or [], storeys, "stiffness", "storeys"))
+        if [len(row) for row in self.stiffness_matrix] != [storeys] * storeys:
+            raise SettingError("stiffness_matrix", f"it is not {storeys} by {storeys}. Give a row for each floor.")
+        matrix = np.array(self.stiffness_matrix)
+        if np.abs(matrix - matrix.T).max() > 1e-6 * np.abs(matrix).max():
+            raise SettingError("stiffness_matrix", "it is not symmetric. Check its entries.")
+        if np.linalg.eigvalsh(matrix)[0] < -1e-9 * np.abs(matrix).max():
+            raise SettingError("stiffness_matrix", "it has a negative stiffness. Check its signs.")
+        return project((matrix + matrix.T) / 2, np.tri(storeys))
+
+
+class FrameBuilding(BuildingSettings):
+    """Rigid floors on plane frames at any angle."""
+
+    type: Literal["frame_building"]
+    plan: tuple[Length, Length] = setting(REQUIRED, "bx and by.")
+    floors: list[Floor] = setting(REQUIRED, "Lowest first.", min_length=1, max_length=MAX_STOREYS)
+    frames: list[Frame] = setting(REQUIRED, "At least three.", min_length=1, max_length=200)
+
+    def _assembled(self) -> Structure:
+        names, matrices = [frame.name for frame in self.frames], []
+        for index, frame in enumerate(self.frames):
+            with placed("frames", index):
+                if frame.name in names[:index]:
+                    raise SettingError("name", f"another frame is called '{frame.name}'. Rename one.")
+                matrices.append(frame.by_drift(len(self.floors)))
+                self._only_for_dashpots("dashpots", frame.dashpots is not None)
+        slab = (self.plan[0] ** 2 + self.plan[1] ** 2) / 12
+        mass, inertia, height = np.transpose([(f.mass, f.inertia or f.mass * slab, f.height) for f in self.floors])
+        geometry = np.array([buildings.frame_geometry(frame.angle, frame.through) for frame in self.frames])
+        frames = Frames(tuple(names), geometry, np.array(matrices))
+        return buildings.frame_building(mass, inertia, height, np.tile(self.plan, (len(mass), 1)), frames)
+
+    def _with_dashpots(self, structure: Structure) -> Structure:
+        if not any(frame.dashpots for frame in self.frames):
+            if any(frame.stiffness_matrix for frame in self.frames):
+                raise SettingError("damping_model", "frames with a full matrix need their own `dashpots`. Give them.")
+            return super()._with_dashpots(structure)
+        each = [
+            np.diag(one_each(frame.dashpots or [0.0], len(self.floors), ("frames", index, "dashpots"), "storeys"))
+            for index, frame in enumerate(self.frames)
+        ]
+        assert structure.frames is not None
+        return replace(structure, dashpots=buildings.from_frames(structure.frames.geometry, np.array(each)), uncoupled=())

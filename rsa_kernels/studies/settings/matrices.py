@@ -1,0 +1,215 @@
+"""Settings for a model given by its matrices."""
+
+import re
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import numpy as np
+import scipy
+
+from rsa_kernels._arrays import FloatArray, Matrix
+from rsa_kernels.errors import InputError, SettingError
+from rsa_kernels.inputs import units
+from rsa_kernels.inputs.files import Source
+from rsa_kernels.inputs.matrices import MAX_DEGREES_OF_FREEDOM, read_matrix
+from rsa_kernels.structures.buildings import AXES
+from rsa_kernels.structures.matrices import SupportDof, matrix_structure
+from rsa_kernels.structures.model import Floors, Labels, Response, Responses, Structure
+from rsa_kernels.structures.storey_files import StoreyRows
+from rsa_kernels.studies.settings.fields import (
+    REQUIRED,
+    Choice,
+    File,
+    Label,
+    MatrixFile,
+    Position,
+    Ratio,
+    Settings,
+    Whole,
+    remembered,
+    setting,
+)
+from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, ModeNumber
+
+Dof = Annotated[int, Whole(1, MAX_DEGREES_OF_FREEDOM)]
+Direction = Annotated[str, Choice("x", "y", "z")]
+#: The powers of force and length in each unit that a response may have.
+_POWERS = {"m": (0, 1), "rad": (0, 0), "N": (1, 0), "N m": (1, 1), "Pa": (1, -2)}
+_MAX_ROW_ENTRIES = 30_000_000
+
+
+class Rows(Settings):
+    """A vector over the degrees of freedom, which count from 1. Give `file`, `dofs`, or `first` with `every`."""
+
+    file: MatrixFile | None = setting(None, "A vector, or for a response a matrix with a row for each value.")
+    dofs: list[Dof] | None = setting(None, "The degrees of freedom that are not zero.", min_length=1)
+    coefficients: list[Ratio] | None = setting(None, "Their values; 1 by default.")
+    first: Dof | None = setting(None, "The first of a regular pattern of ones.")
+    every: Dof = setting(1, "That pattern's stride.")
+
+    def rows(self, size: int, *names: str) -> FloatArray:
+        self.one_of("file", "dofs", "first")
+        if self.file:
+            matrix = read_matrix(self.file, *names)
+            matrix = matrix.T if matrix.shape == (size, 1) else matrix
+            if matrix.shape[1] != size or matrix.shape[0] * size > _MAX_ROW_ENTRIES:
+                raise self.file.error(
+                    f"its shape is {matrix.shape}. It needs {size} columns, and at most {_MAX_ROW_ENTRIES:,} entries."
+                )
+            return matrix.toarray()
+        dofs = np.array(self.dofs or range(self.first or 1, max(size, self.first or 1) + 1, self.every))
+        _check_dofs(dofs, size)
+        if self.coefficients and len(self.coefficients) != len(dofs):
+            raise InputError("`coefficients` differs in length from `dofs`. Give one for each.")
+        return np.bincount(dofs - 1, self.coefficients or np.ones(len(dofs)), size)[None]
+
+
+class NamedResponse(Rows):
+    """A response that is these coefficients times the displacements, in the matrices' units."""
+
+    name: Label = setting(REQUIRED, "Its variable's name: letters, digits and underscores.")
+    unit: Annotated[str, Choice(*_POWERS)] = setting(REQUIRED, "Its SI unit. Forces take no displacement factor.")
+    of_forces: bool = setting(False, "The coefficients multiply the elastic forces K·u instead.")
+
+
+class Support(Settings):
+    """A place where the ground moves the model, and its degree of freedom in each direction that is shaken."""
+
+    position: Position = setting(REQUIRED, "Along the waves' path.")
+    x: Dof | None = setting(None, "Its degree of freedom along x.")
+    y: Dof | None = setting(None, "Along y.")
+    z: Dof | None = setting(None, "Along z.")
+
+
+class Matrices(FloorSettings):
+    """M, K and perhaps C from Matrix Market, NPZ, NPY or CSV files. Fixed degrees of freedom are left out."""
+
+    type: Literal["matrices"]
+    mass: MatrixFile = setting(REQUIRED, "M, or its diagonal. In an NPZ file, the array `M` or `mass`.")
+    stiffness: MatrixFile = setting(REQUIRED, "K; in an NPZ file `K` or `stiffness`.")
+    damping_matrix: MatrixFile | None = setting(None, "C, for `damping_model: dashpots`; in an NPZ file `C`.")
+    length_unit: Label = setting("m", "The matrices' unit of length. Time is in seconds.")
+    force_unit: Label = setting("N", "Their unit of force; mass is in force·s²/length.")
+    influence: dict[Direction, Rows] = setting({}, "By direction, the movement under a unit ground displacement.")
+    responses: list[NamedResponse] = setting([], "Responses beyond `base_shear_y` and the like, and the diaphragms'.", max_length=200)
+    diaphragms: File | None = setting(
+        None, "A table of rigid floors: `storey`, the degrees of freedom `x`, `y` and `rotation`, `height`, `bx`, `by`."
+    )
+    supports: list[Support] = setting([], "Supports whose degrees of freedom are in the matrices.", max_length=200)
+    max_modes: ModeNumber | None = setting(None, "How many modes to find: all, or 50 of a large sparse model.")
+
+    @remembered(*ADJUSTMENTS)
+    def _assembled(self) -> Structure:
+        if (self.damping_model == "dashpots") != (self.damping_matrix is not None):
+            raise SettingError("damping_matrix", "it goes with `damping_model: dashpots`. Give both, or neither.")
+        stiffness = read_matrix(self.stiffness, "K", "stiffness")
+        size, floors = stiffness.shape[0], self._floors(stiffness.shape[0])
+        force, length = units.factor(self.force_unit, "N"), units.factor(self.length_unit, "m")
+        # Every coordinate is scaled as a length, which does no harm where it is not reported by itself.
+        unit = np.full(size, length)
+        if floors:
+            unit[floors.dofs["rotation"]] = 1
+        per_unit = scipy.sparse.diags_array(1 / unit)
+
+        def in_si(source: Source, *names: str) -> Matrix:
+            matrix = stiffness if names[0] == "K" else read_matrix(source, *names)
+            if names[0] == "M" and size > 1 and sorted(matrix.shape) == [1, size]:
+                matrix = scipy.sparse.diags_array(matrix.toarray().ravel())
+            if matrix.shape != (size, size):
+                raise source.error(f"its shape is {matrix.shape}, but {size} by {size} is needed. Export it whole.")
+            return force * length * (per_unit @ matrix @ per_unit)
+
+        mass, springs = in_si(self.mass, "M", "mass"), in_si(self.stiffness, "K")
+        influence = {axis: vector * unit / length for axis, vector in self._influence(size, floors, mass).items()}
+        supports = [
+            SupportDof(index, axis, dof - 1)
+            for index, support in enumerate(self.supports)
+            for axis in "xyz"
+            if (dof := getattr(support, axis))
+        ]
+        used = [support.dof for support in supports] + [d for dofs in (floors.dofs.values() if floors else ()) for d in dofs]
+        _check_dofs(np.array(used, dtype=int) + 1, size, once=True)
+        if self.supports and (floors or len({support.support for support in supports}) < len(self.supports)):
+            raise SettingError("supports", "each needs `x`, `y` or `z`, and they cannot go with `diaphragms`.")
+        structure = matrix_structure(
+            mass,
+            springs,
+            influence,
+            dashpots=in_si(self.damping_matrix, "C", "damping") if self.damping_matrix else None,
+            responses=self._named(stiffness, unit, force, length) + _reactions(springs, supports) + _base_shears(springs, influence),
+            floors=floors,
+            positions=[support.position for support in self.supports],
+            support_dofs=supports,
+        )
+        most = int(np.count_nonzero(structure.mass.diagonal())) - structure.sparse
+        return replace(structure, max_modes=min(self.max_modes or structure.max_modes or most, most))
+
+    def _floors(self, size: int) -> Floors | None:
+        if not self.diaphragms:
+            return None
+        rows = StoreyRows(self.diaphragms, MAX_STOREYS)
+        dofs = {axis: rows.column(axis, "") for axis in AXES}
+        for column in dofs.values():
+            rows.refuse((column % 1 != 0) | (column > size), f"degrees of freedom are whole numbers from 1 to {size}.")
+        height, bx, by = (rows.column(name, "m") for name in ("height", "bx", "by"))
+        return Floors({axis: column.astype(int) - 1 for axis, column in dofs.items()}, height, np.c_[bx, by])
+
+    def _influence(self, size: int, floors: Floors | None, mass: Matrix) -> dict[str, FloatArray]:
+        if self.supports and self.influence:
+            raise SettingError("influence", "it follows from `supports`. Remove it.")
+        vectors = {axis: rows.rows(size, f"influence_{axis}", axis, "influence") for axis, rows in self.influence.items()}
+        if any(len(vector) != 1 for vector in vectors.values()):
+            raise SettingError("influence", "a file holds several vectors. Give one for each direction.")
+        if vectors or self.supports:
+            return {axis: vector[0] for axis, vector in vectors.items()}
+        if floors is None or np.delete(mass.diagonal(), np.concatenate(list(floors.dofs.values()))).any():
+            raise SettingError("influence", "this setting is missing. Give it, like `{y: {first: 2, every: 6}}`.")
+        return {axis: np.bincount(floors.dofs[axis], minlength=size).astype(float) for axis in "xy"}
+
+    def _named(self, stiffness: Matrix, unit: FloatArray, force: float, length: float) -> Responses:
+        families: list[Response] = []
+        labels: Labels = {}
+        for index, response in enumerate(self.responses):
+            name = response.name
+            if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,60}", name):
+                raise SettingError(("responses", index, "name"), "it cannot name a variable. Use letters, digits and _.")
+            rows = response.rows(len(unit), name)
+            rows = rows @ stiffness if response.of_forces else rows
+            by_force, by_length = _POWERS[response.unit]
+            dims = (f"{name}_row",) if len(rows) > 1 else ()
+            labels |= {dim: list(range(1, len(rows) + 1)) for dim in dims}
+            rows = rows / unit * force**by_force * length**by_length
+            families.append(Response(name, dims, rows, response.unit, name.replace("_", " "), bool(by_force)))
+        return Responses(tuple(families), labels)
+
+
+def _reactions(stiffness: Matrix, supports: list[SupportDof]) -> Responses:
+    """`reaction` by support, or `reaction_x` and the like where supports move in several directions."""
+    directions = sorted({support.direction for support in supports})
+    count = len({support.support for support in supports})
+    families = []
+    for axis in directions:
+        rows = np.zeros((count, stiffness.shape[0]))
+        for support in supports:
+            if support.direction == axis:
+                rows[support.support] = stiffness[[support.dof]].toarray()
+        name = "reaction" if len(directions) == 1 else f"reaction_{axis}"
+        families.append(Response(name, ("support",), rows, "N", f"support reaction along {axis}", True))
+    return Responses(tuple(families), {"support": list(range(1, count + 1))} if supports else {})
+
+
+def _base_shears(stiffness: Matrix, influence: dict[str, FloatArray]) -> Responses:
+    """`base_shear_x` and the like: the sum of the elastic forces along each influence vector."""
+    return Responses(
+        tuple(
+            Response(f"base_shear_{axis}", (), (stiffness @ vector)[None], "N", f"base shear along {axis}", True)
+            for axis, vector in influence.items()
+        )
+    )
+
+
+def _check_dofs(dofs: FloatArray, size: int, *, once: bool = False) -> None:
+    if dofs.max(initial=0) > size:
+        raise InputError(f"degree of freedom {dofs.max()} is past the matrices' size of {size}. They count from 1.")
+    if once and len(set(dofs)) < len(dofs):
+        raise InputError("a degree of freedom is named twice among the supports and diaphragms. Name each once.")

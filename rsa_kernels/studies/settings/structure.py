@@ -1,0 +1,77 @@
+"""What the settings of every structure share: damping, scale factors and mass offsets."""
+
+from typing import Annotated, ClassVar, TypeVar
+
+import numpy as np
+
+from rsa_kernels.dynamics.modes import Damping
+from rsa_kernels.errors import SettingError
+from rsa_kernels.structures.floors import shift_mass
+from rsa_kernels.structures.model import Structure, scale
+from rsa_kernels.studies.settings.fields import (
+    Choice,
+    DampingRatio,
+    Factor,
+    Position,
+    Seconds,
+    Settings,
+    Whole,
+    setting,
+)
+
+MAX_STOREYS = 200
+Storeys = Annotated[int, Whole(1, MAX_STOREYS)]
+ModeNumber = Annotated[int, Whole(1, 5000)]
+#: Settings that act on the structure after it is assembled.
+ADJUSTMENTS = ("damping", "mass_scale", "stiffness_scale", "mass_offset_x", "mass_offset_y")
+_Item = TypeVar("_Item")
+
+
+class StructureSettings(Settings):
+    damping: DampingRatio = setting(0.05, "Fraction of critical; `damping_model` says in which modes.")
+    damping_model: Annotated[str, Choice("modal", "stiffness_proportional", "rayleigh", "dashpots")] = setting(
+        "modal", "In every mode; in mode 1; in two modes; or by dashpots, which may couple the modes."
+    )
+    rayleigh_modes: tuple[ModeNumber, ModeNumber] = setting((1, 3), "The modes in which `rayleigh` gives `damping`.")
+    rayleigh_periods: tuple[Seconds, Seconds] | None = setting(None, "Two periods, in place of those modes.")
+    mass_scale: Factor = setting(1.0, "A factor on every mass.")
+    stiffness_scale: Factor = setting(1.0, "A factor on every stiffness.")
+
+    #: The settings that may be arrays, so that a block of points is one call.
+    BATCHED: ClassVar[tuple[str, ...]] = ("damping",)
+
+    def build(self) -> Structure:
+        structure = scale(self._assembled(), self.mass_scale, self.stiffness_scale)
+        return self._with_dashpots(structure) if self.damping_model == "dashpots" else structure
+
+    def damping_rule(self) -> Damping:
+        return Damping(self.damping_model, self.damping, self.rayleigh_modes, self.rayleigh_periods)
+
+    def _assembled(self) -> Structure:
+        raise NotImplementedError
+
+    def _with_dashpots(self, structure: Structure) -> Structure:
+        return structure
+
+    def _only_for_dashpots(self, name: str, given: bool) -> None:
+        if given and self.damping_model != "dashpots":
+            raise SettingError(name, "it has no effect under this damping model. Set `damping_model: dashpots`.")
+
+
+class FloorSettings(StructureSettings):
+    mass_offset_x: Position = setting(0.0, "Moves every centre of mass along x. Responses keep their places.")
+    mass_offset_y: Position = setting(0.0, "Likewise along y.")
+
+    def build(self) -> Structure:
+        structure = super().build()
+        for shaking, offset in (("y", self.mass_offset_x), ("x", self.mass_offset_y)):
+            if offset:
+                structure = shift_mass(structure, shaking, np.array([offset]))
+        return structure
+
+
+def one_each(values: list[_Item], count: int, path: str | tuple[str | int, ...], what: str) -> list[_Item]:
+    """A list with one value for each of `count` things, for which a single value may stand."""
+    if len(values) not in (1, count):
+        raise SettingError(path, f"it has {len(values)} values for {count} {what}. Give one, or one for each.")
+    return values * (count // len(values))

@@ -1,0 +1,146 @@
+"""The kind `spectrum_correction`: Berrah's factor on a response spectrum."""
+
+from collections.abc import Iterator
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from rsa_kernels._arrays import Batch, FloatArray, ratio
+from rsa_kernels.dynamics.peaks import peak_statistics
+from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
+from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.methods.spectrum_correction import SupportLine, distinct_pairs
+from rsa_kernels.motion.conversion import power_spectrum, spectral_acceleration
+from rsa_kernels.motion.design import DesignSpectrum
+from rsa_kernels.studies.base import OneMotion, PeakFactor, Sampling, spectrum_notes
+from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Status, Variable
+from rsa_kernels.studies.exports import Export, field_exports
+from rsa_kernels.studies.settings.coherency import AnyCoherency
+from rsa_kernels.studies.settings.fields import (
+    REQUIRED,
+    DampingRatio,
+    Distance,
+    Factor,
+    Position,
+    Samples,
+    Seconds,
+    Speed,
+    Whole,
+    setting,
+)
+
+_VARIABLES = {
+    "correction": Variable((), "1", "spectrum correction"),
+    "antisymmetric_correction": Variable((), "1", "antisymmetric spectrum correction"),
+    "spectrum": Variable((), "m s-2", "pseudo-acceleration under uniform shaking"),
+    "modified_spectrum": Variable((), "m s-2", "modified pseudo-acceleration"),
+    "modified_spectrum_std": Variable((), "m s-2", "standard deviation of the modified pseudo-acceleration"),
+}
+_SIMULATED = {
+    "simulated_correction": Variable((), "1", "correction measured on simulated motions"),
+    "simulated_correction_standard_error": Variable((), "1", "standard error of the simulated correction"),
+    "correction_error": Variable((), "1", "error of spectrum correction against simulation", "correction"),
+}
+_WAVES = ("separation", "wave_speed")
+
+
+class SpectrumCorrection(OneMotion, Sampling):
+    """The factor on a response spectrum for an oscillator on several supports."""
+
+    kind: Literal["spectrum_correction"]
+    coherency: AnyCoherency = setting(REQUIRED, "How the motion differs between supports.")
+    period: Seconds = setting(REQUIRED, "The oscillator's.")
+    damping: DampingRatio = setting(0.05, "The oscillator's.")
+    wave_speed: Speed | None = setting(None, "Apparent; waves travel towards increasing position.")
+    supports: Annotated[int, Whole(2, 500)] | None = setting(None, "How many equally spaced supports; 2 by default.")
+    separation: Distance | None = setting(None, "Between neighbouring supports.")
+    positions: list[Position] | None = setting(None, "In place of `supports` and `separation`.", min_length=2, max_length=500)
+    column_shares: list[Factor] | None = setting(None, "The supports' relative shares of the load; equal by default.")
+    equivalent_duration: bool = setting(False, "Refine the modified spectrum by the change in its peak factor.")
+    peak_factor: PeakFactor = setting("davenport", "How a power spectrum's rms becomes a mean peak.")
+    samples: Samples | None = setting(None, "Simulate this many wave fields, for `simulated_correction`.")
+
+    METHOD: ClassVar[str] = (
+        "An oscillator on several supports is driven by a weighted mean of their motions. Its spectrum is the usual "
+        "one times √(AᵀρA), where A holds the weights and ρ the correlation of the oscillator's responses to each "
+        "support alone. The antisymmetric correction is that of modes which uniform shaking does not excite at all. "
+        "The factor covers the dynamic response only; the pseudo-static part needs a “multi_support” study."
+    )
+    REFERENCE: ClassVar[str] = (
+        "M. K. Berrah, Modified response spectrum model for the design of structures subjected to spatially varying "
+        "seismic excitations, PhD thesis, 1989."
+    )
+    FIGURES: ClassVar[tuple[Figure, ...]] = (
+        Figure("correction_by_period", "Correction against period", "correction", "curves", ("period",), "separation",
+               "damping", overlay="simulated_correction"),
+        Figure("antisymmetric_by_period", "Antisymmetric correction against period", "antisymmetric_correction", "curves",
+               ("period",), "separation", "damping"),
+        Figure("correction_by_wave", "Correction against separation and wave speed", "correction", "map", _WAVES, None, "damping"),
+        Figure("modified_spectrum", "Modified spectrum", "modified_spectrum", "curves", ("period",), "separation", "damping"),
+    )
+
+    def layout(self) -> Layout:
+        places, separation = self._places()
+        with placed("coherency"):
+            self.coherency.build()
+        self.coherency.check(self.wave_speed, float(np.ptp(places) * np.max(separation)))
+        notes = {name: note for name, note in spectrum_notes(self.ground()).items() if name == "damping_correction"}
+        return Layout(_VARIABLES | (_SIMULATED if self.samples else {}), {}, notes)
+
+    def batched(self) -> set[str]:
+        return {"period", "damping", "wave_speed"} | (set() if self.coherency.type == "table" else {"separation"})
+
+    def cost(self, layout: Layout) -> Cost:
+        supports = len(self._places()[0])
+        return Cost(4e-6 * supports + 1e-5 * (self.samples or 0) * (supports + 1), 1_000_000, 2.0 * bool(self.samples), 300)
+
+    def compute(self, layout: Layout) -> Outcome:
+        motion, line, (_, separation) = self.ground(), self._line(), self._places()
+        peaks, speed = self.peak_model(motion), np.inf if self.wave_speed is None else self.wave_speed
+        period, damping = np.broadcast_arrays(self.period, np.maximum(self.damping, LEAST_STATIONARY_DAMPING))
+        symmetric, antisymmetric = line.corrections(period, damping, separation, speed)
+
+        periods, ratios, which = distinct_pairs(period, damping)
+        which = which.reshape(period.shape)
+        moments = line.power.oscillator_moments(2 * np.pi / periods, ratios)
+        spectrum = spectral_acceleration(motion, periods, ratios, peaks)[which]
+        usual, deviation = (factor[which] for factor in peak_statistics(moments, peaks.duration, peaks.factor))
+        mean = usual
+        if self.equivalent_duration:  # Equation 3.2.1.52.
+            stretch = ratio(line.corrections(period, damping, separation, speed, moment=2)[0], symmetric, 1.0)
+            mean, deviation = peak_statistics(moments[:, which], peaks.duration * stretch, peaks.factor)
+        rms = spectrum / usual * symmetric
+        outcome = Outcome(dict(zip(_VARIABLES, (symmetric, antisymmetric, spectrum, mean * rms, deviation * rms))))
+        outcome.flag(np.asarray(self.damping) < LEAST_STATIONARY_DAMPING, Status.too_little_damping)
+        if isinstance(motion, DesignSpectrum):
+            outcome.flag(~motion.covers(period), Status.outside_spectrum_table)
+            outcome.caution(period > motion.stated_to, Caution.beyond_stated_spectrum)
+        if self.samples:
+            measured, error = line.simulated(period, damping, separation, speed, self.envelope(motion), self.samples, self.seed)
+            outcome.values |= dict(zip(_SIMULATED, (measured, error, ratio(symmetric, measured) - 1)))
+        return outcome
+
+    def simulated_motions(self, samples: int) -> Iterator[Export]:
+        places, separation = self._places()
+        field = self._line().field(float(separation), self.wave_speed or np.inf)
+        names = [f"support {number}" for number in range(1, len(places) + 1)]
+        return field_exports([(field, 1.0, names)], self.envelope(self.ground()), samples, self.seed)
+
+    def support_positions(self) -> FloatArray:
+        places, separation = self._places()
+        return places * separation
+
+    def _line(self) -> SupportLine:
+        motion = self.ground()
+        shares = None if self.column_shares is None else np.array(self.column_shares)
+        power = power_spectrum(motion, self.peak_model(motion))
+        return SupportLine(power, self.coherency.build(), self._places()[0], shares, self.coherency.wave_passage)
+
+    def _places(self) -> tuple[FloatArray, Batch]:
+        """The supports' positions, as a pattern and the length that it is multiplied by."""
+        self.one_of("separation", "positions")
+        places = np.array(self.positions) if self.positions else np.arange(self.supports or 2.0)
+        for name, count in (("supports", self.supports), ("column_shares", self.column_shares and len(self.column_shares))):
+            if count not in (None, len(places)):
+                raise SettingError(name, f"it does not match the {len(places)} supports. Mend or remove it.")
+        return places, 1.0 if self.separation is None else self.separation

@@ -1,0 +1,152 @@
+"""What the kinds that analyse a structure share."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from rsa_kernels._arrays import FloatArray, expand, stack
+from rsa_kernels.dynamics.modes import Modes
+from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
+from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.motion.conversion import Motion
+from rsa_kernels.motion.design import DesignSpectrum
+from rsa_kernels.structures.floors import responses
+from rsa_kernels.structures.model import Labels, Responses, Structure
+from rsa_kernels.studies.base import OneMotion, Study
+from rsa_kernels.studies.contract import Layout, Outcome, Status, Variable
+from rsa_kernels.studies.settings.buildings import FrameBuilding, StoreyTable, UniformBuilding
+from rsa_kernels.studies.settings.fields import REQUIRED, Choice, Number, setting
+from rsa_kernels.studies.settings.long import Bridge, ShearFrame
+from rsa_kernels.studies.settings.matrices import Direction, Matrices
+
+AnyStructure = Annotated[
+    UniformBuilding | StoreyTable | FrameBuilding | Matrices | ShearFrame | Bridge, Field(discriminator="type")
+]
+FREQUENCY = Variable(("mode",), "rad s-1", "undamped circular frequency")
+OrthogonalRatio = Annotated[float, Number(least=0, most=10)]
+
+
+class WithStructure(Study):
+    structure: AnyStructure = setting(REQUIRED, "The structure.")
+
+    def model(self) -> Structure:
+        with placed("structure"):
+            return self.structure.build()
+
+    def structure_batched(self) -> set[str]:
+        return {f"structure.{name}" for name in self.structure.BATCHED}
+
+
+class Shaken(WithStructure, OneMotion):
+    """A structure under uniform shaking."""
+
+    direction: Direction = setting("y", "Of the shaking. Building responses are measured along it.")
+
+    def responses(self, structure: Structure) -> Responses:
+        if self.direction not in structure.loads:
+            raise SettingError("direction", f"the structure is shaken only along {' or '.join(structure.loads)}. Set that.")
+        return structure.responses if self.direction == "z" else responses(structure, self.direction)
+
+    def kept_responses(self, structure: Structure, layout: Layout) -> Responses:
+        return narrowed(self.responses(structure), layout)
+
+
+class TwoWay(Shaken):
+    directional_rule: Annotated[str, Choice("none", "srss", "100_30")] = setting(
+        "none", "Add shaking across `direction` by this rule."
+    )
+    orthogonal_ratio: OrthogonalRatio = setting(1.0, "The factor on that second component.")
+
+    def directions(self, structure: Structure) -> dict[str, float]:
+        """Each direction that is shaken, `direction` first, with the factor on its motion."""
+        if self.directional_rule == "none":
+            return {self.direction: 1.0}
+        across = {"x": "y", "y": "x"}.get(self.direction)
+        if across is None or across not in structure.loads:
+            raise SettingError("directional_rule", "it needs a structure that is shaken along both x and y. Remove it.")
+        return {self.direction: 1.0, across: self.orthogonal_ratio}
+
+
+def narrowed(whole: Responses, layout: Layout) -> Responses:
+    names = {family.name for family in whole.families}
+    return whole.select(names & layout.families or {whole.families[0].name}, layout.labels)
+
+
+def response_variables(
+    found: Responses,
+    suffix: str = "",
+    lead: tuple[str, ...] = ("approach",),
+    words: str = "peak {}",
+    reference: str | None = None,
+    unit: str | None = None,
+) -> dict[str, Variable]:
+    """A variable for each family of responses, with the dimensions `lead` before its own."""
+    names = [family.name for family in found.families]
+    for name in {name for name in names if names.count(name) > 1}:
+        raise SettingError("structure.responses", f"the name '{name}' is taken. Rename that response.")
+    return {
+        f.name + suffix: Variable((*lead, *f.dims), unit or f.unit, words.format(f.description), f.name, reference)
+        for f in found.families
+    }
+
+
+def named(found: Responses, values: FloatArray, suffix: str = "") -> dict[str, FloatArray]:
+    """(..., row) values by the name of their variable."""
+    return {name + suffix: part for name, part in found.split(values).items()}
+
+
+def by_approach(values: Mapping[str, FloatArray], approaches: Iterable[str], inner: int = 1) -> FloatArray:
+    """Stack the approaches before the last `inner` axes."""
+    return stack([values[name] for name in approaches], -1 - inner)
+
+
+def mode_labels(structure: Structure) -> Labels:
+    return {"mode": list(range(1, (structure.max_modes or structure.size) + 1))}
+
+
+def displacement_factors(found: Responses, motion: Motion) -> FloatArray:
+    """For each row: what a reduced spectrum's results are multiplied by."""
+    return np.where(found.elastic, 1.0, motion.displacement_factor if isinstance(motion, DesignSpectrum) else 1.0)
+
+
+def begun(structure: Structure, modes: Modes) -> Outcome:
+    """An outcome with the frequencies, and with impossible structures flagged."""
+    outcome = Outcome({"circular_frequency": modes.all_frequencies})
+    outcome.flag(~structure.possible, Status.impossible_structure)
+    return outcome
+
+
+def flag_unless_stationary(outcome: Outcome, modes: Modes, *motions: Motion) -> None:
+    """Flag modes too lightly damped for a stationary response, or outside a table that stands behind it."""
+    outcome.flag((modes.damping < LEAST_STATIONARY_DAMPING).any(axis=-1), Status.too_little_damping)
+    for motion in motions:
+        if isinstance(motion, DesignSpectrum):
+            outcome.flag(~motion.covers(2 * np.pi / modes.frequency).all(axis=-1), Status.outside_spectrum_table)
+
+
+def solver_seconds(structure: Structure) -> float:
+    """The rough cost of one eigenproblem."""
+    if structure.sparse:
+        return 2e-6 * structure.size * (structure.max_modes or 1)
+    return 4e-6 + 1.2e-7 * structure.size**2 + 4e-10 * structure.size**3
+
+
+def batch_size(structure: Structure, rows: int) -> int:
+    """Points per call, so that a batch's matrices stay in the cache."""
+    return int(np.clip(300_000 // (structure.size * (structure.size + rows)), 1, 2000))
+
+
+def with_modes(structure: Structure, count: int | None) -> Structure:
+    """Let a structure that finds only its first modes find at least `count`, as far as it has them."""
+    if not (count and structure.max_modes and count > structure.max_modes):
+        return structure
+    available = int(np.count_nonzero(structure.mass.diagonal())) - 1 if structure.sparse else structure.size
+    return replace(structure, max_modes=min(count, available))
+
+
+def mass_ratios(structure: Structure, modes: Modes, direction: str) -> FloatArray:
+    """Each mode's effective mass over the total."""
+    return modes.participation(structure.loads[direction]) ** 2 / expand(structure.total_mass[direction])
