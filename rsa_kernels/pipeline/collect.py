@@ -111,7 +111,7 @@ class _Points:
             if any(layout.labels[dim] != labels[dim] for dim in dims):
                 place = np.ix_(members, *([labels[dim].index(label) for label in layout.labels[dim]] for dim in dims))
             values[place] = self._array(index, name)[row[members]]
-        return values.reshape(*np.shape(self._owner[slab]), *inner)
+        return values.reshape((*np.shape(self._owner[slab]), *inner))
 
     def _array(self, index: int, name: str) -> IntArray:
         if (index, name) not in self._cache:
