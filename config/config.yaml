@@ -81,4 +81,4 @@ studies:
     samples: 80
     grid:
       eccentricity: [0, 0.3]
-      strength_reduction: [1.5, 2, 3]
+      strength_reduction: [2, 3, 4]

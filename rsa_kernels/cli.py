@@ -45,9 +45,17 @@ def cli() -> None:
 @click.option("--dry-run", is_flag=True, help="Say what would be computed, and write nothing.")
 @_JSON
 @click.option("--profile", metavar="P", help="`slurm`, or any Snakemake profile.")
-@click.option("--block-seconds", type=click.FloatRange(1e-6, 1e6), metavar="S", help="Work per job: 12 s, 300 s on a cluster.")
+@click.option(
+    "--block-seconds", type=click.FloatRange(1e-6, 1e6), metavar="S", help="Work per job: 12 s, 300 s on a cluster."
+)
 def run(
-    study: str | None, out: str, cores: int | None, dry_run: bool, as_json: bool, profile: str | None, block_seconds: float | None
+    study: str | None,
+    out: str,
+    cores: int | None,
+    dry_run: bool,
+    as_json: bool,
+    profile: str | None,
+    block_seconds: float | None,
 ) -> None:
     """Run STUDY, or the default study. Arguments after `--` go to Snakemake."""
     from rsa_kernels.pipeline import run as running
@@ -105,7 +113,9 @@ def clean(out: str) -> None:
 @cli.command()
 @click.argument("file")
 @click.option("--unit", help="The unit, where the file states none.")
-@click.option("--time-step", type=click.FloatRange(1e-6, 0.5), metavar="S", help="The step, where the file states none.")
+@click.option(
+    "--time-step", type=click.FloatRange(1e-6, 0.5), metavar="S", help="The step, where the file states none."
+)
 @click.option("--wrapped", is_flag=True, help="Plain text whose rows run on as one series.")
 def inspect(file: str, unit: str | None, time_step: float | None, wrapped: bool) -> None:
     """Print an accelerogram's format, components, step, unit, peak and duration."""
@@ -139,15 +149,21 @@ def schema() -> None:
 
 def _describe(plan: "Plan", cores: int, *, err: bool) -> None:
     for own in plan.studies:
-        counts = f"{own.points:,} points, {own.points - own.missing:,} stored, {own.missing:,} to compute"
-        click.echo(f"{own.study.name}: {counts}", err=err)
+        counts = f"{own.points - own.missing:,} stored, {own.missing:,} to compute"
+        click.echo(f"{own.study.name}: {own.points:,} point{'s' * (own.points > 1)}, {counts}", err=err)
         for remark in own.study.remarks:
             click.echo(f"{own.study.name}: note: {remark}", err=True)
     if not plan.report_stale:
         click.echo("Everything is up to date.", err=err)
         return
     seconds, size = plan.wall_seconds(cores), _size(sum(own.new_bytes for own in plan.studies))
-    time = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"
+    time = (
+        f"{seconds:.0f} s"
+        if seconds < 120
+        else f"{seconds / 60:.0f} min"
+        if seconds < 7200
+        else f"{seconds / 3600:,.1f} h"
+    )
     click.echo(f"Estimated time: {time} on {cores} core{'s' * (cores > 1)}. Estimated disk: {size}.", err=err)
 
 
@@ -180,5 +196,7 @@ def main() -> None:
         click.echo(error, err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except OSError as error:
-        click.echo(f"{error.filename or 'rsa-study'}: {error.strerror}. Check the path, its rights and the disk.", err=True)
+        click.echo(
+            f"{error.filename or 'rsa-study'}: {error.strerror}. Check the path, its rights and the disk.", err=True
+        )
     sys.exit(1)

@@ -13,9 +13,7 @@ _EULER = 0.5772156649
 _LEVELS, _WEIGHTS = gauss_rule(np.linspace(0, 8, 17), 6)
 
 
-def peak_statistics(
-    moments: FloatArray, duration: Batch, model: str = "vanmarcke"
-) -> tuple[FloatArray, FloatArray]:
+def peak_statistics(moments: FloatArray, duration: Batch, model: str = "vanmarcke") -> tuple[FloatArray, FloatArray]:
     """Mean and standard deviation of the largest magnitude, in units of the root mean square.
 
     `moments` holds λ0, λ1 and λ2 along its first axis; `model` is `davenport`, `der_kiureghian` or `vanmarcke`.

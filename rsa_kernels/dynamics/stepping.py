@@ -41,6 +41,14 @@ def response_spectrum(
     return result
 
 
+def time_history(
+    modes: Modes, rows: FloatArray, load: FloatArray, acceleration: FloatArray, time_step: float
+) -> FloatArray:
+    """(step, response): one structure's (response, dof) rows at each of a record's steps, starting from rest."""
+    pieces = Stepper([modal_oscillators(modes, rows, load)], time_step, 1).histories([acceleration])
+    return np.vstack([np.zeros(len(rows)), *pieces])
+
+
 def modal_oscillators(modes: Modes, rows: FloatArray, load: FloatArray) -> Oscillators:
     """The oscillators that give one structure's (response, dof) rows under a load; exact for any damping."""
     modal, participation = rows @ modes.shapes, modes.participation(load)

@@ -51,9 +51,7 @@ def _numpy_file(source: Source, names: tuple[str, ...]) -> Matrix:
         return scipy.sparse.load_npz(io.BytesIO(source.data))
     wanted = [name for name in stored.files if key(name) in map(key, names)]
     if len(wanted) != 1 and len(stored.files) != 1:
-        raise source.error(
-            f"it holds the arrays {', '.join(stored.files)}. Name the one to use '{names[0]}'."
-        )
+        raise source.error(f"it holds the arrays {', '.join(stored.files)}. Name the one to use '{names[0]}'.")
     return np.atleast_2d(stored[(wanted or stored.files)[0]])
 
 

@@ -41,9 +41,7 @@ def quantity(text: str, target: str) -> float:
     match = _QUANTITY.fullmatch(_normalised(text))
     if not match or re.match(r"[\d,.]", match[2]):
         example = f"2.5 {target}".strip()
-        raise InputError(
-            f"'{text[:60]}' is not a number. Write it like {example}, with a decimal point and no commas."
-        )
+        raise InputError(f"'{text[:60]}' is not a number. Write it like {example}, with a decimal point and no commas.")
     return float(match[1]) * (factor(match[2], target) if match[2] else 1.0)
 
 

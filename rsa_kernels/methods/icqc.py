@@ -89,7 +89,9 @@ class AccidentalEccentricity:
             change = project(shifted.mass - self.structure.mass, modes.shapes) * outer(keep, keep)
             values, turn = eigenpairs(np.eye(keep.shape[-1]) + change, diagonal_matrix(modes.frequency**2))
             frequency = np.sqrt(values)
-            found = damped(Modes(frequency, modes.shapes @ turn, 0 * frequency, None, modes.idle), shifted, self.damping)
+            found = damped(
+                Modes(frequency, modes.shapes @ turn, 0 * frequency, None, modes.idle), shifted, self.damping
+            )
             participation = times(turn.mT, keep * modes.participation(shifted.loads[self.direction]))
             peaks.append(self._combined(found, participation))
         return np.maximum(*peaks)

@@ -19,7 +19,7 @@ _SHARES, _WEIGHTS = gauss_rule(np.array([0, 0.1, 0.3, 0.6, 1]), 12)
 _ATTEMPTS = (Attempt(0.4, 0.5, 45), Attempt(0.25, 0.01, 250), Attempt(0.1, 0.001, 800))
 
 
-def coefficients(
+def equivalent_coefficients(
     law: BoucWen, form: str, velocity: FloatArray, z: FloatArray, correlation: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """a2 and a3 of ż ≈ a2·v + a3·z, from the standard deviations of v and z and their correlation.
@@ -104,7 +104,9 @@ class Linearisation:
             return np.array([np.log(velocity), np.log(z), np.arctanh(np.clip(correlation, -1 + 1e-9, 1 - 1e-9))])
 
         def solve(state: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-            a2, a3 = coefficients(law, form, np.exp(state[0]), np.exp(state[1]), np.tanh(np.clip(state[2], -9, 9)))
+            a2, a3 = equivalent_coefficients(
+                law, form, np.exp(state[0]), np.exp(state[1]), np.tanh(np.clip(state[2], -9, 9))
+            )
             hysteretic = expand(a2) * 1j * points / (1j * points - expand(a3))
             factor = law.post_yield_ratio + (1 - law.post_yield_ratio) * hysteretic
             return self._element_spectra(storey_drifts(building, points, factor)) / yielding**2, a2, a3

@@ -119,7 +119,11 @@ class MultiSupport:
         poles = np.concatenate(oscillator_poles(modes.frequency, modes.damping)) if poles is None else poles
         for points, weights in self.field.weights(poles, max(10, 500_000 // (len(poles) // 2 + supports) ** 2)):
             ground = self.field.displacement_gain(points) * self.field.bounded_displacement
-            yield points, weights, np.c_[-transfer(modes.frequency, modes.damping, points).T, np.tile(expand(ground), supports)]
+            yield (
+                points,
+                weights,
+                np.c_[-transfer(modes.frequency, modes.damping, points).T, np.tile(expand(ground), supports)],
+            )
 
     @cached_property
     def _own_moments(self) -> tuple[FloatArray, FloatArray]:
@@ -139,7 +143,10 @@ class MultiSupport:
     def _moments_for(self, inputs: FloatArray, count: int) -> FloatArray:
         """(count, coordinate, coordinate), where each coordinate is driven by its row of `inputs`."""
         return sum(
-            (_summed(expand(response) * inputs, weights, points, count) for points, weights, response in self._pieces()),
+            (
+                _summed(expand(response) * inputs, weights, points, count)
+                for points, weights, response in self._pieces()
+            ),
             np.zeros(1),
         )
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
 
 from rsa_kernels._arrays import (
+    Batch,
     FloatArray,
     diagonal,
     diagonal_matrix,
@@ -16,11 +18,13 @@ from rsa_kernels._arrays import (
     times,
 )
 from rsa_kernels.dynamics.combination import combined_square
-from rsa_kernels.dynamics.modes import eigenpairs, repeated
+from rsa_kernels.dynamics.modes import Damping, eigenpairs, repeated, solve_modes
 from rsa_kernels.dynamics.stationary import Stationary
 from rsa_kernels.methods.eigen_derivatives import mode_mixing
 from rsa_kernels.methods.variation import System, Variation
 from rsa_kernels.motion.power import PowerSpectrum
+from rsa_kernels.structures.floors import responses
+from rsa_kernels.structures.model import Structure
 
 # One factor is integrated by the trapezoidal rule over its underlying standard normal variable.
 _NORMAL = np.linspace(-4.5, 4.5, 25)
@@ -32,6 +36,24 @@ _NEGLIGIBLE = 1e-4
 class Sensitivity:
     rms: FloatArray  # (..., response)
     rates: dict[str, FloatArray]  # by source, (part, ..., response): ∂ln(rms)/∂ln(factor)
+
+
+def rms_sensitivity(
+    structure: Structure,
+    damping: Damping,
+    power: PowerSpectrum,
+    sources: Sequence[str] = ("mass", "stiffness"),
+    direction: str = "y",
+) -> tuple[FloatArray, dict[str, FloatArray]]:
+    """The exact stationary rms of `responses(structure, direction).rows`, and ∂ln(rms)/∂ln(factor) by source.
+
+    Sources are `mass`, `stiffness`, `eccentricity` and `damping`.
+    """
+    modes = solve_modes(structure, damping, along=direction)
+    found = first_order(
+        Variation(structure, damping, modes, partial(responses, direction=direction), direction), power, sources
+    )
+    return found.rms, {source: rates[0] for source, rates in found.rates.items()}
 
 
 def first_order(
@@ -71,7 +93,7 @@ def _uncoupled_rate(frequency: FloatArray, damping: FloatArray, change: System) 
 
 
 def sampled(
-    variation: Variation, power: PowerSpectrum, spreads: Mapping[str, float], samples: int = 512, seed: int = 0
+    variation: Variation, power: PowerSpectrum, spreads: Mapping[str, Batch], samples: int = 512, seed: int = 0
 ) -> tuple[FloatArray, FloatArray]:
     """The mean and the CoV of one structure's rms response, for lognormal factors of mean 1.
 

@@ -48,7 +48,9 @@ class SupportLine:
         `moment` 2 gives the same for the velocity. Each distinct oscillator and each distinct wave is
         prepared once, so that a grid costs one matrix product.
         """
-        shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(period, damping, separation, wave_speed)
+        shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(
+            period, damping, separation, wave_speed
+        )
         loss = np.empty((2, len(frequency), len(spacing)))
         for members, rule in self.power.oscillator_rules(frequency, ratios, self.coherency.knots):
             index, step = np.flatnonzero(members), max(1, _WORKING_SIZE // len(rule.points))
@@ -72,7 +74,9 @@ class SupportLine:
         seed: int = 0,
     ) -> FloatArray:
         """(2, ...): the symmetric correction measured on simulated motions, and its standard error."""
-        shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(period, damping, separation, wave_speed)
+        shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(
+            period, damping, separation, wave_speed
+        )
         result, shares = np.empty((2, len(frequency), len(spacing))), self.patterns[0]
         for index in range(len(spacing)):
             field = self.field(spacing[index], speed[index])

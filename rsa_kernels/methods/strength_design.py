@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from rsa_kernels.structures.buildings import floors_of
 STEP_TOLERANCE = 0.005
 #: How far from its target a balanced design may leave any mean ductility.
 BALANCE = 0.10
+# Mean ductility scatters by about 60%/√samples, so a design needs this many to land within BALANCE.
+_ROUGH_SAMPLES, _DESIGN_SAMPLES, _MOST_CONFIRMING = 120, 800, 1600
 
 
 def code_forces(
@@ -74,15 +76,15 @@ class SampledMaximum:
 
 @dataclass(frozen=True)
 class Simulation:
-    """Nonlinear time histories. `motions(stream)` gives a set of (2, step) accelerations along x and y."""
+    """Nonlinear time histories. `motions(count, stream)` gives (2, step) accelerations along x and y."""
 
     building: YieldingBuilding
-    motions: Callable[[int], Iterator[FloatArray]]
+    motions: Callable[[int, int], Iterator[FloatArray]]
     time_step: float
 
     def divisions(self, strength: FloatArray) -> tuple[int, float]:
         """The divisions of the step that converge, and the change in the first samples' peaks on doubling them."""
-        trial = list(islice(self.motions(0), 32))
+        trial = list(self.motions(32, 0))
         count = self.building.stable_divisions(self.time_step)
         coarse = self.building.peak_ductility(strength, trial, self.time_step, count)
         for _ in range(7):
@@ -93,18 +95,32 @@ class Simulation:
             count, coarse = 2 * count, fine
         return count, change
 
-    def ductility(self, strength: FloatArray, divisions: int, stream: int = 0) -> FloatArray:
+    def ductility(self, strength: FloatArray, divisions: int, samples: int, stream: int = 0) -> FloatArray:
         """(sample, storey, frame)."""
-        return self.building.peak_ductility(strength, self.motions(stream), self.time_step, divisions)
+        return self.building.peak_ductility(strength, self.motions(samples, stream), self.time_step, divisions)
 
     def balanced(self, start: FloatArray, target: float) -> FloatArray | None:
         """Strengths whose mean ductility is near `target` everywhere, found on samples kept for designing."""
         present = self.building.stiffness > 0
         divisions = self.divisions(start)[0]
 
-        def update(change: FloatArray) -> FloatArray:
-            mean = self.ductility(start * np.exp(change), divisions, stream=1).mean(axis=0)
+        def update(change: FloatArray, samples: int) -> FloatArray:
+            mean = self.ductility(start * np.exp(change), divisions, samples, stream=1).mean(axis=0)
             return change + np.log(np.where(present, mean / target, 1.0))
 
-        change = fixed_point(update, np.zeros_like(start), BALANCE / 5, Attempt(0.3, 0.5, 40), Attempt(0.15, 0.1, 80))
-        return None if change is None else start * np.exp(change)
+        change, attempts = np.zeros_like(start), (Attempt(0.3, 0.5, 30), Attempt(0.15, 0.1, 60))
+        for samples, tolerance in ((_ROUGH_SAMPLES, BALANCE / 2), (_DESIGN_SAMPLES, BALANCE / 4)):
+            if (found := fixed_point(partial(update, samples=samples), change, tolerance, *attempts)) is None:
+                return None
+            change = found
+        return start * np.exp(change)
+
+    def confirmed(self, strength: FloatArray, divisions: int, samples: int, target: float) -> SampledMaximum | None:
+        """The demands on fresh samples, if all are near the target. Samples are doubled to rule out scatter."""
+        while True:
+            sampled = SampledMaximum(self.ductility(strength, divisions, samples))
+            if (np.abs(sampled.mean / target - 1)[self.building.stiffness > 0] <= BALANCE).all():
+                return sampled
+            if samples >= _MOST_CONFIRMING:
+                return None
+            samples *= 2

@@ -18,6 +18,7 @@ from rsa_kernels._arrays import (
     stack,
 )
 from rsa_kernels.dynamics.modes import Damping, Modes
+from rsa_kernels.errors import InputError, suggest
 from rsa_kernels.structures.buildings import floors_of, from_storeys, to_storeys
 from rsa_kernels.structures.floors import width_across
 from rsa_kernels.structures.model import Response, Responses, Structure
@@ -86,6 +87,8 @@ class Variation:
             return replace(zero, stiffness=self._stiffnesses[part][0], rows=self._stiffnesses[part][1])
         if source == "damping":
             return replace(zero, damping=self.modes.damping_matrix)
+        if source != "eccentricity":
+            raise InputError(f"'{source}' is not a source of variation. {suggest(source, SOURCES)}")
         stiffness, rows, damping = self._couplings[part]
         if self.report:
             stiffness, rows, damping = (a - 2 * b for a, b in zip(self._couplings[part], self._softenings[part]))
@@ -134,7 +137,7 @@ class Variation:
     def _stiffnesses(self) -> list[tuple[FloatArray, ...]]:
         if not self.per_storey:
             return [(diagonal_matrix(self.modes.frequency**2), self.rows * expand(self._with_stiffness))]
-        pieces = []
+        pieces: list[tuple[FloatArray, ...]] = []
         for storey, matrix in enumerate(self._pieces(self.structure.stiffness), 1):
             own = self._with_stiffness & ~self._resultant & (self._storey_of_row == storey)
             pieces.append((project(matrix, self.modes.shapes), self._resultants(matrix) + self.rows * expand(own)))
@@ -174,7 +177,9 @@ class Variation:
         families = self.responses(replace(self.structure, stiffness=stiffness)).families
         return join(
             [
-                f.rows @ self.modes.shapes if f.name in _RESULTANTS else np.zeros((f.rows.shape[-2], self.rows.shape[-1]))
+                f.rows @ self.modes.shapes
+                if f.name in _RESULTANTS
+                else np.zeros((f.rows.shape[-2], self.rows.shape[-1]))
                 for f in families
             ],
             axis=-2,

@@ -138,7 +138,9 @@ def is1893(
     corner, falling, floor = IS1893_SOIL[soil]
 
     def shape(period: FloatArray) -> FloatArray:
-        value = np.select([period < 0.1, period <= corner, period <= 4], [1 + 15 * period, 2.5, falling / period], floor)
+        value = np.select(
+            [period < 0.1, period <= corner, period <= 4], [1 + 15 * period, 2.5, falling / period], floor
+        )
         return GRAVITY * zone_factor / 2 * importance / response_reduction * value
 
     return DesignSpectrum(

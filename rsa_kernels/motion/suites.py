@@ -39,7 +39,7 @@ class SimulatedRecord(Record):
         self.__dict__.update(_draw=lambda: suite().sample(index), _envelope=envelope, time_step=envelope.time_step)
 
     @cached_property
-    def acceleration(self) -> FloatArray:  # type: ignore[override]
+    def acceleration(self) -> FloatArray:
         return self.__dict__["_draw"]()
 
     @property
@@ -49,7 +49,12 @@ class SimulatedRecord(Record):
 
 @lru_cache(maxsize=8)
 def simulate(
-    motion: Motion, samples: int, seed: int = 0, envelope: Envelope | None = None, damping: float = 0.05, stream: int = 0
+    motion: Motion,
+    samples: int,
+    seed: int = 0,
+    envelope: Envelope | None = None,
+    damping: float = 0.05,
+    stream: int = 0,
 ) -> Suite:
     """Samples of a power spectrum, or a suite whose mean spectrum at `damping` matches a design spectrum.
 

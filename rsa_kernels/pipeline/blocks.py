@@ -36,7 +36,9 @@ def block_name(key: str, boxes: list[ValueBox]) -> str:
 
 def write_block(path: Path, boxes: list[ValueBox], parts: list[Part]) -> None:
     header = json.dumps({"boxes": boxes, "layouts": [asdict(part.layout) for part in parts]})
-    arrays: dict[str, Any] = {f"{i}/{name}": array for i, part in enumerate(parts) for name, array in part.arrays.items()}
+    arrays: dict[str, Any] = {
+        f"{i}/{name}": array for i, part in enumerate(parts) for name, array in part.arrays.items()
+    }
     with atomic(path) as temporary, temporary.open("wb") as file:
         np.savez(file, header=np.frombuffer(header.encode(), np.uint8), **arrays)
 

@@ -67,7 +67,9 @@ class Locator:
         """The index of a stored box's points in the grid, and their row numbers in the box; None if disjoint."""
         in_grid, rows = [], np.zeros((), dtype=np.int64)
         for path in self._paths:
-            pairs = [(at, row) for row, value in enumerate(box[path]) for at in self._places[path].get(identity(value), ())]
+            pairs = [
+                (at, row) for row, value in enumerate(box[path]) for at in self._places[path].get(identity(value), ())
+            ]
             if not pairs:
                 return None
             stride = size_of([box[other] for other in box if other > path])  # Rows run in the order of sorted paths.

@@ -57,7 +57,9 @@ def collect_study(store: Store, study: str) -> None:
     flagged = {own.name: int((status == own).sum()) for own in Status if own}
     cautions = {str(own.name): int(np.count_nonzero(warning & own)) for own in Caution}
     counts = {"flagged": {k: n for k, n in flagged.items() if n}, "cautions": {k: n for k, n in cautions.items() if n}}
-    store.publish(study, "data", version, {"data.nc": f"{task['name']}/data.nc"}, key=task["key"], blocks=stamps, **counts)
+    store.publish(
+        study, "data", version, {"data.nc": f"{task['name']}/data.nc"}, key=task["key"], blocks=stamps, **counts
+    )
 
 
 class _Points:
@@ -97,7 +99,9 @@ class _Points:
                     merged[name] = list(dict.fromkeys([*merged.get(name, ()), *items]))
         return Layout(variables, labels, {name: " | ".join(texts[:20]) for name, texts in notes.items()})
 
-    def gather(self, name: str, slab: tuple[slice, ...], dims: tuple[str, ...], labels: Labels, dtype: Any = float) -> FloatArray:
+    def gather(
+        self, name: str, slab: tuple[slice, ...], dims: tuple[str, ...], labels: Labels, dtype: Any = float
+    ) -> FloatArray:
         """One variable over a slab of the grid, padded with NaN where a point lacks a label."""
         owner, row, inner = np.ravel(self._owner[slab]), np.ravel(self._row[slab]), [len(labels[dim]) for dim in dims]
         values = np.full((len(owner), *inner), np.nan if dtype is float else 0, dtype)
@@ -109,7 +113,9 @@ class _Points:
                 continue
             place: Any = members
             if any(layout.labels[dim] != labels[dim] for dim in dims):
-                place = np.ix_(members, *([labels[dim].index(label) for label in layout.labels[dim]] for dim in dims))
+                place = np.ix_(
+                    members, *(np.array([labels[dim].index(label) for label in layout.labels[dim]]) for dim in dims)
+                )
             values[place] = self._array(index, name)[row[members]]
         return values.reshape((*np.shape(self._owner[slab]), *inner))
 
@@ -125,13 +131,22 @@ def _add_suite_statistics(dataset: Any, name: str, variable: Variable, axes: tup
     """The mean and spread over the records. They are NaN where any record is flagged."""
     source, position = dataset[name], axes.index(suite)
     others = tuple(axis for axis in axes if axis != suite)
-    kinds = {"mean": "mean of", "std": "standard deviation of", "geomean": "geometric mean of", "log_std": "standard deviation of ln"}
+    kinds = {
+        "mean": "mean of",
+        "std": "standard deviation of",
+        "geomean": "geometric mean of",
+        "log_std": "standard deviation of ln",
+    }
     targets = [
         netcdf.add_variable(
             dataset,
             f"{name}_{suffix}",
             others,
-            Variable(variable.dims, "1" if suffix == "log_std" else variable.unit, f"{words} {variable.description} over {suite}"),
+            Variable(
+                variable.dims,
+                "1" if suffix == "log_std" else variable.unit,
+                f"{words} {variable.description} over {suite}",
+            ),
         )
         for suffix, words in kinds.items()
     ]

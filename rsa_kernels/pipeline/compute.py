@@ -3,6 +3,8 @@
 import itertools
 import json
 import logging
+import sys
+import time
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
@@ -27,12 +29,13 @@ Arrays = dict[str, FloatArray]
 def compute_block(store: Store, name: str) -> None:
     task = read_task(store, name)
     groups: dict[str, list[Part]] = {}
-    start = 0
+    start, began = 0, time.perf_counter()
     with np.errstate(all="ignore"):  # Flagged points may divide by zero; what comes out is checked instead.
         for box in task["boxes"]:
             for part in _compute_box(task, box, start, snapshots(store)):
                 groups.setdefault(json.dumps(asdict(part.layout)), []).append(part)
             start += size_of(list(box.values()))
+    print(f"block {name}: {start} points took {time.perf_counter() - began:.3f} s in the kernels", file=sys.stderr)
     parts = [Part(group[0].layout, _joined([part.arrays for part in group])) for group in groups.values()]
     write_block(store.block(task["key"], name), task["boxes"], parts)
 
@@ -44,7 +47,9 @@ def _compute_box(task: dict[str, Any], box: ValueBox, start: int, files: Files) 
     batched = [name for name in names if name in task["batched"]]
     looped = [name for name in names if name not in batched]
     rows = start + np.arange(size_of(list(box.values()))).reshape([len(box[name]) for name in names])
-    rows = rows.transpose([names.index(name) for name in looped + batched]).reshape(size_of([box[n] for n in looped]), -1)
+    rows = rows.transpose([names.index(name) for name in looped + batched]).reshape(
+        size_of([box[n] for n in looped]), -1
+    )
     mesh = np.meshgrid(*(np.array(box[name], dtype=float) for name in batched), indexing="ij")
     arrays = {paths[name]: values.ravel() for name, values in zip(batched, mesh)}
     for own_rows, values in zip(rows, itertools.product(*(box[name] for name in looped))):
@@ -96,7 +101,9 @@ def _rows(outcome: Outcome, whole: Layout, layout: Layout, count: int) -> Arrays
         values[status != 0] = np.nan
     for name in layout.with_errors().variables.keys() - found.keys():
         variable, values = layout.variables[name.removesuffix("_error")], found[name.removesuffix("_error")]
-        reference = values.take([layout.labels["approach"].index(variable.reference)], 1 + variable.dims.index("approach"))
+        reference = values.take(
+            [layout.labels["approach"].index(variable.reference)], 1 + variable.dims.index("approach")
+        )
         found[name] = ratio(values, reference) - 1
     return found | {"status": status, "warning": np.where(status == 0, outcome.cautions, 0).astype(np.int8)}
 

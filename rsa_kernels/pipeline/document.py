@@ -114,7 +114,9 @@ class _Builder:
             replayed = [event]
             if isinstance(event, yaml.AliasEvent):
                 if event.anchor not in self._anchors:
-                    raise self._at(event, f"*{event.anchor} has no finished &{event.anchor} above it. Quote it if it is text.")
+                    raise self._at(
+                        event, f"*{event.anchor} has no finished &{event.anchor} above it. Quote it if it is text."
+                    )
                 replayed = self._anchors[event.anchor]
             elif getattr(event, "anchor", None):
                 recording.append((event.anchor, depth, []))
@@ -149,6 +151,7 @@ class _Builder:
         merged: dict[str, Any] = {}
         seen: dict[str, int] = {}
         while not isinstance(event := next(events), yaml.MappingEndEvent):
+            line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._at(event, "a key must be a plain word. Check the brackets and colons.")
             key = _key(event.value, path)
@@ -159,8 +162,8 @@ class _Builder:
                         raise self._at(event, "`<<` merges only mappings. Give it an alias of one.")
                     merged |= part
                 continue
-            seen.setdefault(key, event.start_mark.line + 1)
-            self._document.lines[(*path, key)] = event.start_mark.line + 1
+            seen.setdefault(key, line)
+            self._document.lines[(*path, key)] = line
             if key in own:
                 raise self._document.error((*path, key), f"this key is repeated (first on line {seen[key]}). Keep one.")
             own[key] = self._node(next(events), events, (*path, key))

@@ -102,8 +102,8 @@ def _walk(words: list[str], kind: type[Settings], data: Any) -> Target:
         else:
             part = own[0]
         path.append(part)
-        data = data[part] if isinstance(data, list) else data.get(part) if isinstance(data, dict) else None
-        keyed = part == field and dict in map(get_origin, parts_of(owner.model_fields[field].annotation))
+        data = data[int(part)] if isinstance(data, list) else data.get(part) if isinstance(data, dict) else None
+        keyed = part == field and any(get_origin(own) is dict for own in parts_of(owner.model_fields[field].annotation))
         model = None if keyed else model_for(owner, field, data)
     info = owner.model_fields[field]
     parts = [*info.metadata, *parts_of(info.annotation)]
@@ -150,7 +150,7 @@ def _generated(spec: dict[str, Any], reader: Number | Whole | None) -> list[Any]
         raise SettingError("scale", "a log scale needs `from` and `to` above zero. Change them, or list the values.")
     if count == 1 and ends[0] != ends[1]:
         raise SettingError("count", "one value cannot span a range. Give 2 or more, or list the value.")
-    values = (np.geomspace if scale == "log" else np.linspace)(*ends, count)
+    values = (np.geomspace if scale == "log" else np.linspace)(ends[0], ends[1], count)
     if scale == "linear":
         values[np.abs(values) < 1e-13 * np.abs(values).max()] = 0
     return [rounded(value) for value in values.tolist()]

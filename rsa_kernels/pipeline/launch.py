@@ -118,7 +118,9 @@ def _jobs(plan: Plan, store: Store) -> list[_Job]:
     for own in plan.studies:
         name = own.study.name
         for block in own.blocks:
-            jobs.append(_Job(name, "computing", block.seconds, store.log(own.key, block.name), store.block(own.key, block.name)))
+            jobs.append(
+                _Job(name, "computing", block.seconds, store.log(own.key, block.name), store.block(own.key, block.name))
+            )
         for stage in own.stale:
             log, product = store.log(own.slug, f"{stage}-{own.versions[stage]}"), (own.slug, stage, own.versions[stage])
             jobs.append(_Job(name, f"writing its {stage}", own.stage_seconds(stage), log, None, product))
@@ -133,7 +135,9 @@ def _follow(process: "subprocess.Popen[bytes]", jobs: list[_Job], store: Store, 
     layout = "{percentage:3.0f}% |{bar:30}| {desc}, {elapsed} gone, about {remaining} left"
     total, waiting = sum(job.seconds for job in jobs), jobs
     pace = {"mininterval": 0.2 if sys.stderr.isatty() else 10, "smoothing": 0, "miniters": 0}
-    with tqdm(total=total, desc=f"0 of {len(jobs)} jobs", bar_format=layout, disable=not (progress and jobs), **pace) as bar:
+    with tqdm(
+        total=total, desc=f"0 of {len(jobs)} jobs", bar_format=layout, disable=not (progress and jobs), **pace
+    ) as bar:
         while True:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(0.25 + 1e-3 * len(waiting))
@@ -192,15 +196,18 @@ def _explain(left: list[_Job], output: _Output, log: Path) -> str:
     errors = [line for line in output.tail if re.search(r"error|no space|killed|signal", line, re.IGNORECASE)]
     telling = [line for line in errors if re.search(r"no space|errno|killed|signal|: error:", line, re.IGNORECASE)]
     general = (telling or errors or ["it was stopped from outside, perhaps for lack of memory or time"])[-1][:300]
-    lines = []
+    lines: list[str] = []
     for study in dict.fromkeys(job.study for job in left):
         own = [job for job in left if job.study == study]
         job, cause = next(((job, cause) for job in own if (cause := _cause(job, output))), (own[0], ""))
         if study or not lines:
             subject = f"study '{study}'" if study else "the run"
-            lines.append(f"{subject} failed while {job.doing}: {cause or general}\n  Log: {job.log if cause and job.log.exists() else log}")
+            telling_log = job.log if cause and job.log.exists() else log
+            lines.append(f"{subject} failed while {job.doing}: {cause or general}\n  Log: {telling_log}")
     lines = lines or [f"Snakemake failed: {general}\n  Log: {log}"]
-    return "\n".join([*lines, "Earlier results and finished blocks are kept. Mend the cause and run the same command again."])
+    return "\n".join(
+        [*lines, "Earlier results and finished blocks are kept. Mend the cause and run the same command again."]
+    )
 
 
 def _cause(job: _Job, output: _Output) -> str:

@@ -76,7 +76,9 @@ def add_variable(dataset: Any, name: str, axes: tuple[str, ...], variable: Varia
     shape = tuple(len(dataset.dimensions[dim]) for dim in dims)
     packing = {"compression": "zlib", "complevel": 1, "chunksizes": slab_shape(shape, SLAB_VALUES)}
     target = dataset.createVariable(name, "f8", dims, fill_value=np.nan, **(packing if math.prod(shape) > 500 else {}))
-    target.setncatts({"long_name": variable.description, "units": variable.unit, "ancillary_variables": "status warning"})
+    target.setncatts(
+        {"long_name": variable.description, "units": variable.unit, "ancillary_variables": "status warning"}
+    )
     if variable.reference:
         target.reference_approach = variable.reference
     target.set_auto_mask(False)
@@ -130,7 +132,9 @@ def open_dataset(path: str | os.PathLike[str], *, load: bool = True) -> "xr.Data
     dataset = xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
     if (found := dataset.attrs.get("format_version")) is None or found > FORMAT_VERSION:
         dataset.close()
-        cause = "it is not from rsa-study" if found is None else f"its format {found} is newer than this release. Upgrade"
+        cause = (
+            "it is not from rsa-study" if found is None else f"its format {found} is newer than this release. Upgrade"
+        )
         raise InputError(f"{path}: {cause}.")
     if load:
         with dataset:

@@ -65,7 +65,10 @@ class StudyPlan:
 
     def stage_seconds(self, stage: str) -> float:
         values = self.points * mean(self.study.sizes)
-        return JOB_SECONDS + {"data": 1.5e-7 * values, "tables": 3e-7 * min(values, 5e7), "figures": 4 + 4e-8 * values}[stage]
+        return (
+            JOB_SECONDS
+            + {"data": 1.5e-7 * values, "tables": 3e-7 * min(values, 5e7), "figures": 4 + 4e-8 * values}[stage]
+        )
 
     @property
     def seconds(self) -> float:
@@ -104,7 +107,9 @@ def _plan_study(study: CheckedStudy, store: Store, cores: int, block_seconds: fl
     plan.versions = {"data": data, "tables": tables, "figures": digest([data, shown, source_digest(presentation=True)])}
     plan.stale = [stage for stage in STAGES if not store.is_published(plan.slug, stage, plan.versions[stage])]
 
-    missing = _missing(plan, store, {} if "data" in plan.stale else read_json(store.manifest(plan.slug, "data"))["blocks"])
+    missing = _missing(
+        plan, store, {} if "data" in plan.stale else read_json(store.manifest(plan.slug, "data"))["blocks"]
+    )
     plan.missing = int(missing.sum())
     if plan.missing or "data" in plan.stale:
         plan.stale = list(STAGES)
@@ -119,7 +124,13 @@ def _definition(study: CheckedStudy) -> dict[str, Any]:
 
 
 def _key(study: CheckedStudy) -> str:
-    return digest([with_values(_definition(study), ((a.path, "axis") for a in _outermost(study))), sorted(a.dotted for a in study.axes), source_digest()])
+    return digest(
+        [
+            with_values(_definition(study), ((a.path, "axis") for a in _outermost(study))),
+            sorted(a.dotted for a in study.axes),
+            source_digest(),
+        ]
+    )
 
 
 def _outermost(study: CheckedStudy) -> list[Axis]:
@@ -199,11 +210,15 @@ def save_plan(plan: Plan, store: Store) -> None:
             "versions": own.versions,
             "stored": own.stored,
             "inputs": [source.digest for source in own.study.files.values()],
-            "blocks": {b.name: {"minutes": math.ceil(2 + b.seconds / 20), "megabytes": b.megabytes} for b in own.blocks},
+            "blocks": {
+                b.name: {"minutes": math.ceil(2 + b.seconds / 20), "megabytes": b.megabytes} for b in own.blocks
+            },
         }
     if plan.report_stale:
         shutil.rmtree(store.product(REPORT, REPORT, plan.report_version), ignore_errors=True)
-    write_json(store.plan, {"title": plan.title, "order": list(summary), "studies": summary, "report": plan.report_version})
+    write_json(
+        store.plan, {"title": plan.title, "order": list(summary), "studies": summary, "report": plan.report_version}
+    )
 
 
 def _save_tasks(plan: StudyPlan, store: Store) -> None:
@@ -216,7 +231,9 @@ def _save_tasks(plan: StudyPlan, store: Store) -> None:
     shared = {"key": plan.key, "source": source_digest(), "definition": _definition(study)}
     paths = {axis.dotted: axis.path for axis in study.axes}
     for block in plan.blocks:
-        write_json(store.task(block.name), shared | {"paths": paths, "batched": sorted(study.batched), "boxes": block.boxes})
+        write_json(
+            store.task(block.name), shared | {"paths": paths, "batched": sorted(study.batched), "boxes": block.boxes}
+        )
     own = {
         "name": study.name,
         "versions": plan.versions,

@@ -25,7 +25,12 @@ class Summary:
     @property
     def counts(self) -> dict[str, int]:
         points, computed = self.plan.points, self.plan.missing
-        return {"points": points, "computed": computed, "reused": points - computed, "flagged": sum(self.flagged.values())}
+        return {
+            "points": points,
+            "computed": computed,
+            "reused": points - computed,
+            "flagged": sum(self.flagged.values()),
+        }
 
 
 def run(
@@ -60,8 +65,8 @@ def run(
     except OSError as error:
         names = ", ".join(f"'{own.name}'" for own in study_file.studies)
         raise RunError(
-            f"{names} could not start: {error.filename or store.out}: {error.strerror}. No job ran, so there is no log. "
-            "Earlier results are kept. Make room or mend the folder's rights, and run again."
+            f"{names} could not start: {error.filename or store.out}: {error.strerror}. "
+            "No job ran, so there is no log. Earlier results are kept. Make room or mend the folder's rights."
         ) from None
     summaries = {}
     for own in plan.studies:

@@ -39,7 +39,11 @@ def source_digest(*, presentation: bool = False) -> str:
     for path in _PACKAGE.rglob("*"):
         name = path.relative_to(_PACKAGE)
         shows = name.parts[0] == "report"
-        if path.suffix in (".py", ".html", ".js", ".css", ".csv") and name.parts[0] not in ("cli.py", "_workflow") and shows == presentation:
+        if (
+            path.suffix in (".py", ".html", ".js", ".css", ".csv")
+            and name.parts[0] not in ("cli.py", "__main__.py", "_workflow")
+            and shows == presentation
+        ):
             files[name.as_posix()] = hashlib.sha256(path.read_bytes()).hexdigest()
     return digest(files)
 
@@ -172,7 +176,9 @@ class Store:
                 continue
             except OSError as error:
                 file.close()
-                raise RunError(f"{self.out}: its file system cannot lock ({error.strerror}). Use another folder.") from None
+                raise RunError(
+                    f"{self.out}: its file system cannot lock ({error.strerror}). Use another folder."
+                ) from None
             return file
         file.close()
         raise RunError(f"{self.out}: another run is already using this folder. Wait for it, or give another --out.")

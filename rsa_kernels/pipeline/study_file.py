@@ -72,7 +72,10 @@ def load_study_file(study: str | os.PathLike[str] | Mapping[str, Any]) -> StudyF
             _check_name(name, list(data["studies"])[:index])
             studies.append(_Loader(document, name, raw, cache).load())
         except InputError as error:
-            errors += [document.error(("studies", name, *getattr(e, "path", ())), str(e)) for e in getattr(error, "errors", [error])]
+            errors += [
+                document.error(("studies", name, *getattr(e, "path", ())), str(e))
+                for e in getattr(error, "errors", [error])
+            ]
     if errors:
         more = [f"... and {len(errors) - _MAX_ERRORS} more."] * (len(errors) > _MAX_ERRORS)
         raise InputError("\n".join([*map(str, errors[:_MAX_ERRORS]), *more]))
@@ -126,7 +129,9 @@ class _Loader:
 
     def _read_grid(self) -> None:
         if not isinstance(self._specs, dict) or len(self._specs) > grid.MAX_AXES:
-            raise SettingError("grid", f"it must map up to {grid.MAX_AXES} settings to their values, like `damping: [0.02, 0.05]`.")
+            raise SettingError(
+                "grid", f"it must map up to {grid.MAX_AXES} settings to their values, like `damping: [0.02, 0.05]`."
+            )
         counts = {}
         for name, spec in self._specs.items():
             with placed("grid", name):
@@ -153,7 +158,9 @@ class _Loader:
             validate(self._point({}), self._file)
         except SettingError as error:
             for own in getattr(error, "errors", ()):
-                if own.path[-1:] == ("type",) or (own.path in (("structure",), ("motion",)) and own.path[0] not in self._specs):
+                if own.path[-1:] == ("type",) or (
+                    own.path in (("structure",), ("motion",)) and own.path[0] not in self._specs
+                ):
                     raise own from None
 
     def _axis(self, name: str) -> Axis:
@@ -167,7 +174,9 @@ class _Loader:
                     raise SettingError(self._place_of(name, index), str(error)) from None
             names = values
         elif len(written) > MAX_LISTED_VALUES:
-            raise SettingError(("grid", name), f"it has more than {MAX_LISTED_VALUES:,} values, the limit for this setting.")
+            raise SettingError(
+                ("grid", name), f"it has more than {MAX_LISTED_VALUES:,} values, the limit for this setting."
+            )
         else:
             for index in range(len(written)):
                 settings = self._settings({name: index})
@@ -195,7 +204,9 @@ class _Loader:
             path: KeyPath = getattr(error, "path", ())
             for name, target in self._targets.items():
                 if path[: len(target.path)] == target.path:
-                    return SettingError((*self._place_of(name, place.get(name, 0)), *path[len(target.path) :]), str(error))
+                    return SettingError(
+                        (*self._place_of(name, place.get(name, 0)), *path[len(target.path) :]), str(error)
+                    )
             where = "".join(f" (At {name} = {str(self._written[name][index])[:80]}.)" for name, index in place.items())
             return SettingError(path, f"{error}{where}")
 
@@ -222,7 +233,9 @@ class _Loader:
             raise SettingError("structure.responses", f"the name '{name}' is taken. Rename that response.")
         for name, variable in layout.variables.items():
             if shapes.setdefault(name, variable.dims) != variable.dims:
-                raise SettingError("grid", f"'{name}' would have other dimensions at some points. Write a study for each.")
+                raise SettingError(
+                    "grid", f"'{name}' would have other dimensions at some points. Write a study for each."
+                )
 
     def _check_plot(self, settings: Study, dims: set[str]) -> None:
         known = [*self._specs, *sorted(dims)]

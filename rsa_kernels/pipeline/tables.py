@@ -61,7 +61,9 @@ def sheets(dataset: Any, wide: tuple[WideTable, ...]) -> Iterator[Sheet]:
             labels = {dim: netcdf.labels_of(dataset, dim) for dim in table.select if dim in dataset.dimensions}
             if all(table.select[dim] in own for dim, own in labels.items()):
                 variable = dataset[table.variable]
-                select = {dim: own.index(table.select[dim]) for dim, own in labels.items() if dim in variable.dimensions}
+                select = {
+                    dim: own.index(table.select[dim]) for dim, own in labels.items() if dim in variable.dimensions
+                }
                 yield Sheet(table.name, [variable], table.columns, select, True)
     names = [name for name in dataset.variables if name not in (*dataset.dimensions, "status", "warning")]
     while names:
@@ -105,10 +107,14 @@ def _write(path: Path, dataset: Any, sheet: Sheet) -> None:
             values = np.hstack([_columns(variable, place, sheet.across) for variable in sheet.variables])
             codes = np.ravel(status[slab[: status.ndim] or ...]) if flagged else np.zeros(1, int)
             # One format call for the whole slab is several times faster than one for each row.
-            numbers = ((",".join([number] * count) + "\n") * len(values)) % tuple((values * (100 if sheet.per_cent else 1)).ravel().tolist())
+            numbers = ((",".join([number] * count) + "\n") * len(values)) % tuple(
+                (values * (100 if sheet.per_cent else 1)).ravel().tolist()
+            )
             starts = map("".join, itertools.product(*(own[part] for own, part in zip(labels, slab))))
             ends = map(endings.__getitem__, np.repeat(codes, len(values) // len(codes)).tolist())
-            file.write("".join(itertools.chain.from_iterable(zip(starts, numbers.replace("nan", "").split("\n"), ends))))
+            file.write(
+                "".join(itertools.chain.from_iterable(zip(starts, numbers.replace("nan", "").split("\n"), ends)))
+            )
 
 
 def _columns(variable: Any, place: dict[str, Any], across: str) -> Any:

@@ -89,8 +89,14 @@ def _worded(data: Any, detail: Any) -> SettingError:
         return SettingError((*path, "type"), "this setting is missing. Say which type it is.")
     if kind == "union_tag_invalid":
         options = context["expected_tags"].replace("'", "").split(", ")
-        return SettingError((*path, "type"), f"{shown(context['tag'])} is not a type here. {suggest(context['tag'], options)}")
+        return SettingError(
+            (*path, "type"), f"{shown(context['tag'])} is not a type here. {suggest(context['tag'], options)}"
+        )
     if kind in ("too_short", "too_long", "missing"):
         limit = context.get("min_length") or context.get("max_length") or 2
-        return SettingError(tuple(path), f"it has the wrong length. Give {'at most' if kind == 'too_long' else 'at least'} {limit}.")
-    return SettingError(tuple(path), f"{shown(detail['input'])} does not fit here. Give {_EXPECTED.get(kind, detail['msg'])}.")
+        return SettingError(
+            tuple(path), f"it has the wrong length. Give {'at most' if kind == 'too_long' else 'at least'} {limit}."
+        )
+    return SettingError(
+        tuple(path), f"{shown(detail['input'])} does not fit here. Give {_EXPECTED.get(kind, detail['msg'])}."
+    )

@@ -83,7 +83,9 @@ class Pipeline:
         remote = workflow.remote_execution_settings is not None and workflow.resource_settings.nodes not in (None, 1)
         seconds = plan.CLUSTER_BLOCK_SECONDS if remote else plan.LOCAL_BLOCK_SECONDS
         cores = 1 if remote else min(workflow.resource_settings.cores or 1, os.cpu_count() or 1)
-        plan.save_plan(plan.make_plan(study_file, store, cores, float(workflow.config.get("block_seconds", seconds))), store)
+        plan.save_plan(
+            plan.make_plan(study_file, store, cores, float(workflow.config.get("block_seconds", seconds))), store
+        )
 
 
 def _trust_the_plan(workflow: Any) -> None:

@@ -6,7 +6,6 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib import ticker
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -98,7 +97,9 @@ def set_scale(axes: Any, which: str, values: FloatArray) -> None:
     if is_logarithmic(values):
         getattr(axes, f"set_{which}scale")("log")
         decades = np.log10(values.max() / values.min())
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 1.5 else (1, 3) if decades < 2.5 else (1,)))
+        axis.set_major_locator(
+            ticker.LogLocator(subs=(1, 2, 5) if decades < 1.5 else (1, 3) if decades < 2.5 else (1,))
+        )
         axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
         axis.set_minor_locator(ticker.NullLocator())
     else:
@@ -112,27 +113,9 @@ def save(figure: Figure, stem: Path, dpi: int) -> None:
         figure.set_dpi(dpi)
         canvas: Any = figure.canvas
         canvas.draw()
-        if _hide_colliding_labels(figure):
-            figure.set_layout_engine("none")
-            canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         image.save(f"{stem}.png", dpi=(dpi, dpi), compress_level=3)
         image.thumbnail((_PREVIEW_PIXELS, 3 * _PREVIEW_PIXELS))
         image.save(f"{stem}.webp", quality=85, method=1)
         figure.set_layout_engine(None)
         figure.savefig(f"{stem}.svg", dpi=dpi, metadata={"Date": None})
-
-
-def _hide_colliding_labels(figure: Figure) -> bool:
-    """Contour labels that overlap another, or the panel's edge."""
-    hidden = False
-    for axes in figure.axes:
-        kept: list[mpl.transforms.Bbox] = []
-        for text in (text for text in axes.texts if text.get_gid() == "contour_label"):
-            box = text.get_window_extent()
-            if box.count_overlaps(kept) or axes.bbox.count_contains(box.corners()) < 4:
-                text.set_visible(False)
-                hidden = True
-            else:
-                kept.append(box)
-    return hidden

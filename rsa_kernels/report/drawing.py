@@ -1,5 +1,6 @@
 """Drawing a view: curves, profiles up the height, and maps."""
 
+import json
 from typing import Any
 
 import matplotlib as mpl
@@ -15,6 +16,7 @@ from rsa_kernels.report import canvas
 from rsa_kernels.report.views import View
 
 _ERROR_LEVELS = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50])
+_LABEL = np.array([0.22, 0.08])  # the room that a contour's label takes, as shares of its panel
 _FLAGGED, _UNDEFINED = "0.45", "0.82"
 
 
@@ -39,7 +41,11 @@ def _named(view: View, role: int, text: str) -> str:
 
 def _axis_title(view: View, name: str | None) -> str:
     results = view.results
-    return canvas.with_unit("storey" if name == "storey" else results.description(name), results.unit(name)) if name else ""
+    return (
+        canvas.with_unit("storey" if name == "storey" else results.description(name), results.unit(name))
+        if name
+        else ""
+    )
 
 
 def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, factor: float, title: str) -> None:
@@ -50,7 +56,9 @@ def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, fac
     x = x[order]
     across = view.values(view.figure.x[0]) if view.style == "pairs" else np.broadcast_to(x, values.shape)
     suite = f"{name}_mean" in results.names and hue is not None and hue not in results.dims(f"{name}_mean")
-    extras = {key: f"{name}_{key}" for key in ("lower", "upper", *["mean", "std"] * suite)} | {"overlay": view.figure.overlay or ""}
+    extras = {key: f"{name}_{key}" for key in ("lower", "upper", *["mean", "std"] * suite)} | {
+        "overlay": view.figure.overlay or ""
+    }
     more = {key: factor * view.values(own)[..., order] for key, own in extras.items() if own in results.names}
     values, flagged, entries = factor * values[..., order], view.flagged()[..., order], dict[str, Any]()
     for panel, own in enumerate(axes):
@@ -83,7 +91,9 @@ def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, fac
         elif view.style != "pairs":
             canvas.set_scale(own, "y" if upright else "x", x)
     if "lower" in more:
-        entries["lower to upper bound"] = Patch(color="0.85")
+        level = json.loads(results.dataset.settings).get("confidence")
+        words = f"{50 - 50 * level:g}% to {50 + 50 * level:g}%" if isinstance(level, float) else "lower to upper bound"
+        entries[words] = Patch(color="0.85")
     if "overlay" in more:
         entries[extras["overlay"]] = Line2D([], [], ls="", marker="x", color="black")
     titles = _axis_title(view, view.figure.x[0] if view.style == "pairs" else dim), title
@@ -98,16 +108,22 @@ def _line_style(view: View, curve: int, points: int, joined: bool) -> dict[str, 
     colour: Any = canvas.COLOURS[curve]
     if hue and view.results.is_numeric(hue):
         colour = mpl.colormaps["viridis"](0.85 * curve / (len(labels) - 1))
-    elif labels[curve] in (view.results.reference(view.figure.variable), "combined"):
+    elif labels[curve] in (view.results.reference(view.figure.variable.removesuffix("_density")), "combined"):
         colour = "black"
     marker = canvas.MARKERS[curve] if points <= 25 or not joined else ""
     dashes = ("-", "--", "-.", ":")[curve % 4 * (colour != "black")]
-    return {"color": colour, "marker": marker, "ls": dashes if joined else "", "ms": 3.5 if joined else 6, "mfc": "none"}
+    return {
+        "color": colour,
+        "marker": marker,
+        "ls": dashes if joined else "",
+        "ms": 3.5 if joined else 6,
+        "mfc": "none",
+    }
 
 
 def _map(view: View, figure: Figure, axes: list[Any], values: FloatArray, factor: float, title: str) -> None:
     y, x = np.array(view.labels(1)), np.array(view.labels(2))
-    order = np.ix_(range(len(values)), np.argsort(y), np.argsort(x))
+    order = np.ix_(np.arange(len(values)), np.argsort(y), np.argsort(x))
     values, flagged, x, y = factor * values[order], view.flagged()[order], np.sort(x), np.sort(y)
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     limit = float(np.clip(max(-low, high), 0.1, 100))
@@ -122,7 +138,9 @@ def _map(view: View, figure: Figure, axes: list[Any], values: FloatArray, factor
             grey = mpl.colors.ListedColormap([_FLAGGED])
             own.pcolormesh(*edges, np.ma.masked_where(~bad, np.ones(bad.shape)), cmap=grey, rasterized=True)
         _contours(own, x, y, part, view.is_error)
-    figure.colorbar(mesh, ax=axes, label=title, extend="max" if view.is_error and high > limit else "neither", aspect=30)
+    figure.colorbar(
+        mesh, ax=axes, label=title, extend="max" if view.is_error and high > limit else "neither", aspect=30
+    )
     canvas.label_outer(axes, _axis_title(view, view.roles[2]), _axis_title(view, view.roles[1]))
     blanks: dict[str, tuple[BoolArray, str]] = {
         "flagged: no result": (flagged, _FLAGGED),
@@ -133,21 +151,35 @@ def _map(view: View, figure: Figure, axes: list[Any], values: FloatArray, factor
 
 def _edges(centres: FloatArray) -> FloatArray:
     """Cell edges halfway between the values; the outer cells end at their value."""
-    halfway = np.sqrt(centres[1:] * centres[:-1]) if canvas.is_logarithmic(centres) else (centres[1:] + centres[:-1]) / 2
+    halfway = (
+        np.sqrt(centres[1:] * centres[:-1]) if canvas.is_logarithmic(centres) else (centres[1:] + centres[:-1]) / 2
+    )
     return np.r_[centres[0], halfway, centres[-1]]
 
 
 def _contours(axes: Any, x: FloatArray, y: FloatArray, values: FloatArray, error: bool) -> None:
-    if np.isnan(values).all():
+    """Only lines that have room for a label are drawn."""
+    if np.isnan(values).all() or (high := np.nanmax(values)) - (low := np.nanmin(values)) < 1e-6:
         return
-    low, high = np.nanmin(values), np.nanmax(values)
-    if error:
-        sizes = _ERROR_LEVELS[max(-low, high) > _ERROR_LEVELS][::-2][:3]
-        levels = np.sort(np.r_[-sizes, sizes])
-    else:
-        levels = np.asarray(ticker.MaxNLocator(5).tick_values(low, high))
-    levels = levels[(levels > low) & (levels < high)]
-    if len(levels) and high - low > 1e-9:
-        lines = axes.contour(x, y, np.ma.masked_invalid(values), levels, colors="black", linewidths=0.5)
-        for text in axes.clabel(lines, fmt="%+g%%" if error else "%g", fontsize=7, inline=False):
-            text.set(gid="contour_label", in_layout=False, path_effects=[patheffects.withStroke(linewidth=2, foreground="white")])
+    sizes = _ERROR_LEVELS[max(-low, high) > _ERROR_LEVELS][::-2][:3]
+    levels = [level for size in sizes for level in (-size, size) if low < level < high] if error else []
+    levels = levels or [level for level in ticker.MaxNLocator(4).tick_values(low, high) if low < level < high]
+    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
+    to_panel, placed = axes.transScale + axes.transLimits, np.empty((0, 2))
+    for level in levels:
+        lines = axes.contour(x, y, np.ma.masked_invalid(values), [level], colors="black", linewidths=0.5)
+        lines.set_linestyle("--" if level < 0 else "-")
+        pieces = sorted((to_panel.transform(piece) for piece in lines.allsegs[0] if len(piece) > 1), key=len)
+        spots = [np.linspace(piece[:-1], piece[1:], 6).reshape(-1, 2) for piece in pieces]
+        before = len(placed)
+        for spot in reversed(spots[-3:]):
+            spot = np.clip(spot, _LABEL / 2, 1 - _LABEL / 2)[(np.abs(spot - 0.5) < 0.5 - _LABEL / 8).all(axis=1)]
+            to_others = (np.abs(spot[:, None] - placed) / _LABEL).max(axis=2).min(axis=1, initial=2.0)
+            if len(spot) and to_others.max() >= 1:
+                best = spot[np.argmax(np.minimum(to_others, 1.5) + 0.1 * (0.5 - np.abs(spot - 0.5)).min(axis=1))]
+                placed = np.vstack([placed, best])
+                text = (f"{level:+g}%" if error else f"{level:g}").replace("-", "−")
+                halo = [patheffects.withStroke(linewidth=2, foreground="white")]
+                axes.text(*best, text, size=7, ha="center", va="center", transform=axes.transAxes, path_effects=halo)
+        if len(placed) == before:
+            lines.remove()

@@ -28,7 +28,9 @@ def shares(needs: list[int], budget: int) -> list[int]:
 def thinned(dims: list[str], shape: tuple[int, ...], most: int) -> list[IntArray]:
     """Positions along each dimension. The longest gives way first, and approaches never do."""
     counts = [min(length, _MOST_LABELS) for length in shape]
-    while math.prod(counts) > most and (free := [i for i, dim in enumerate(dims) if dim != "approach" and counts[i] > 1]):
+    while math.prod(counts) > most and (
+        free := [i for i, dim in enumerate(dims) if dim != "approach" and counts[i] > 1]
+    ):
         longest = max(free, key=counts.__getitem__)
         counts[longest] = int(counts[longest] * 0.9)
     return [spread(length, count) for length, count in zip(shape, counts)]

@@ -124,7 +124,9 @@ def flag_rows(results: Results) -> list[dict[str, Any]]:
         if count := int(mask.sum()):
             first = (np.unravel_index(index, np.shape(mask)) for index in np.flatnonzero(mask)[:_EXAMPLES])
             points = [results.where(dict(zip(results.axes, point))) for point in first]
-            rows.append({"flagged": isinstance(own, Status), "count": count, "reason": REASONS[str(own.name)], "points": points})
+            rows.append(
+                {"flagged": isinstance(own, Status), "count": count, "reason": REASONS[str(own.name)], "points": points}
+            )
     return rows
 
 

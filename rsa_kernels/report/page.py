@@ -24,7 +24,11 @@ def write_report(store: Store) -> None:
     plan = read_json(store.plan)
     studies = [_study(store, slug, plan["studies"][slug], len(plan["order"])) for slug in plan["order"]]
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.FileSystemLoader(_FOLDER),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"link": quote, "number": "{:.4g}".format, "error": _error, "share": _share}
     scripts = [_plotly(), (_FOLDER / "explorer.js").read_text(encoding="utf-8")]
@@ -39,7 +43,9 @@ def write_report(store: Store) -> None:
     while True:  # Labels take room too, and shrink with the values.
         needs = [explorer.size_of(study["explorer"]) for study in studies]
         for study, share in zip(studies, explorer.shares(needs, budget)):
-            variables = explorer.embedded(study["explorer"], study["folder"] / "explorer.npz", share) if budget > 100 else []
+            variables = (
+                explorer.embedded(study["explorer"], study["folder"] / "explorer.npz", share) if budget > 100 else []
+            )
             study["thinned"] = any(len(dim["labels"]) < dim["length"] for own in variables for dim in own["dims"])
             study["data"] = variables
         if len(page := render()) <= MAX_PAGE_BYTES or budget <= 100:
@@ -52,14 +58,21 @@ def write_report(store: Store) -> None:
 
 
 def _study(store: Store, slug: str, planned: dict[str, Any], count: int) -> dict[str, Any]:
-    folder, tables = store.product(slug, "figures", planned["versions"]["figures"]), read_json(store.manifest(slug, "tables"))
+    folder, tables = (
+        store.product(slug, "figures", planned["versions"]["figures"]),
+        read_json(store.manifest(slug, "tables")),
+    )
     summary = json.loads((folder / "summary.json").read_bytes())
     given = _without_nulls(summary["settings"])
     settings = yaml.safe_dump(given, default_flow_style=None, allow_unicode=True, sort_keys=False, width=110)
     if len(settings) > _SETTINGS_CHARACTERS // count:
         settings = settings[: _SETTINGS_CHARACTERS // count] + "\n… The rest is in the attribute `settings` of data.nc."
     files = {"csv": sorted(tables["files"]), "skipped": tables["skipped"], "folder": folder}
-    return summary | files | {"settings": settings, "images": {}, "data": [], "thinned": False, "worst": _worst(summary["errors"])}
+    return (
+        summary
+        | files
+        | {"settings": settings, "images": {}, "data": [], "thinned": False, "worst": _worst(summary["errors"])}
+    )
 
 
 def _without_nulls(value: Any) -> Any:

@@ -60,22 +60,38 @@ def beside_printed(results: Results, settings: dict[str, Any]) -> list[dict[str,
     rows = []
     for row in printed_rows():
         _, name, location = TABLES[row["table"]]
-        wanted = {"eccentricity": float(row["e_over_r"]), "approach": "complex_modes", "storey": 1, "location": location}
+        wanted = {
+            "eccentricity": float(row["e_over_r"]),
+            "approach": "complex_modes",
+            "storey": 1,
+            "location": location,
+        }
         dims = [dim for dim in results.dims(name) if dim != "source"] if name in results.names else []
         if dims and all(wanted[dim] in results.labels[dim] for dim in dims):
             index = {dim: np.array([results.labels[dim].index(wanted[dim])]) for dim in dims}
             ours = 100 * results.take(name, index | {"source": np.arange(len(SOURCES))}).ravel()
             printed = [float(row[source]) for source in SOURCES]
-            rows.append({"table": row["table"], "eccentricity": wanted["eccentricity"], "ours": ours.tolist(), "printed": printed})
+            rows.append(
+                {
+                    "table": row["table"],
+                    "eccentricity": wanted["eccentricity"],
+                    "ours": ours.tolist(),
+                    "printed": printed,
+                }
+            )
     return rows
 
 
 def draw_printed(rows: list[dict[str, Any]]) -> Figure:
     tables = list(dict.fromkeys(row["table"] for row in rows))
-    figure, axes = canvas.panels(len(tables), "CoV by complex modes, beside the tables of Ghafory-Ashtiany and Singh", "")
+    figure, axes = canvas.panels(
+        len(tables), "CoV by complex modes, beside the tables of Ghafory-Ashtiany and Singh", ""
+    )
     entries = {}
     for own, table in zip(axes, tables):
-        x, ours, printed = (np.array([r[key] for r in rows if r["table"] == table]) for key in ("eccentricity", "ours", "printed"))
+        x, ours, printed = (
+            np.array([r[key] for r in rows if r["table"] == table]) for key in ("eccentricity", "ours", "printed")
+        )
         for index, (source, colour) in enumerate(zip(SOURCES, (*canvas.COLOURS[:3], "black"))):
             entries[source] = own.plot(x, ours[:, index], color=colour)[0]
             own.plot(x, printed[:, index], "o", color=colour, mfc="none")
@@ -93,7 +109,12 @@ def printed_tables(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         cells = [f"{value:.2f}" for pair in zip(row["ours"], row["printed"]) for value in pair]
         tables.setdefault(row["table"], []).append([f"{row['eccentricity']:g}", *cells])
     return [
-        {"name": f"CoV of {TABLES[table][0]}, beside Table {table}", "headings": headings, "rows": own, "total": len(own)}
+        {
+            "name": f"CoV of {TABLES[table][0]}, beside Table {table}",
+            "headings": headings,
+            "rows": own,
+            "total": len(own),
+        }
         for table, own in tables.items()
     ]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, IntArray
+from rsa_kernels._arrays import FloatArray, IntArray, expand
 from rsa_kernels.pipeline import netcdf
 
 #: Positions by dimension.
@@ -66,8 +66,8 @@ class Results:
         """The good point nearest the middle of the grid."""
         shape = self.status.shape
         distance = np.where(self.status == 0, np.float32(0), np.float32(len(shape) + 1))
-        for length, positions in zip(shape, np.indices(shape, sparse=True)):
-            distance += np.abs(positions - length // 2) / length
+        for axis, length in enumerate(shape):
+            distance += expand(np.abs(np.arange(length) - length // 2) / length, len(shape) - 1 - axis)
         return dict(zip(self.axes, map(int, np.unravel_index(distance.argmin(), shape))))
 
 

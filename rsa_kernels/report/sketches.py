@@ -74,12 +74,14 @@ def _plan(axes: Any, structure: Structure, direction: str) -> dict[str, Any]:
     rigid = np.array([np.bincount(floors.dofs[axis], minlength=structure.size) for axis in AXES]).T
     centres = [("centre of mass", structure.mass, "+", "black")]
     if structure.size == rigid.sum():
-        centres.append(("centre of stiffness at the base", structure.stiffness, "o", canvas.COLOURS[1]))
+        centres.append(("centre of stiffness, storey 1", structure.stiffness, "o", canvas.COLOURS[1]))
     for name, matrix, marker, colour in centres:
         whole = rigid.T @ (matrix @ rigid)
         by_x, by_y = np.linalg.solve(whole[:2, :2], whole[:2, 2])
         entries[name] = axes.plot(by_y, -by_x, marker, color=colour, mfc="none", ms=8, mew=1.4)[0]
-    height = f"{len(floors.plan)} storey{'s' * (len(floors.plan) > 1)}, {floors.height.sum():.4g} m, {_tonnes(structure)}"
+    height = (
+        f"{len(floors.plan)} storey{'s' * (len(floors.plan) > 1)}, {floors.height.sum():.4g} m, {_tonnes(structure)}"
+    )
     axes.set(title=f"Plan: {height}\nshaken along {direction or 'x and y'}", xlabel="x [m]", ylabel="y [m]")
     axes.set_aspect("equal", "datalim")
     axes.margins(0.15)
@@ -93,7 +95,9 @@ def _frames(axes: Any, frames: Frames, half: FloatArray) -> Any:
         line = axes.plot(x, y, color=canvas.COLOURS[0], lw=1.8)[0]
         if len(frames.names) <= _MOST_NAMED_FRAMES:
             sides = {"ha": "center" if abs(cos) < 0.5 else "left" if cos > 0 else "right", "va": "center"}
-            axes.annotate(canvas.short(name, 12), (x[1], y[1]), (3 * cos, 7 * sin), textcoords="offset points", size=7.5, **sides)
+            axes.annotate(
+                canvas.short(name, 12), (x[1], y[1]), (3 * cos, 7 * sin), textcoords="offset points", size=7.5, **sides
+            )
     return line
 
 

@@ -34,7 +34,10 @@ def plot_study(store: Store, study: str) -> None:
     with netcdf.reading(store.product(study, "data", task["versions"]["data"]) / "data.nc") as dataset:
         results = Results(dataset)
         errors = findings.shortcut_errors(results, options.tolerance)
-        fitted, beside = views(results, kind.FIGURES, options.at, errors), printed.beside_printed(results, task["settings"])
+        fitted, beside = (
+            views(results, kind.FIGURES, options.at, errors),
+            printed.beside_printed(results, task["settings"]),
+        )
         figures = []
         with mpl.rc_context(canvas.STYLE):
             for name, figure in _figures(store, task, results, fitted, beside):
@@ -95,7 +98,9 @@ def _periods(results: Results, point: dict[str, int]) -> FloatArray:
 def _main_variables(results: Results, fitted: list[View]) -> list[str]:
     """Those that are drawn or compared."""
     drawn = {view.figure.variable.removesuffix("_error") for view in fitted if view.style != "pairs"}
-    return [name for name in results.names if name in drawn or (results.reference(name) and not name.endswith("_error"))]
+    return [
+        name for name in results.names if name in drawn or (results.reference(name) and not name.endswith("_error"))
+    ]
 
 
 def _axis(results: Results, axis: str) -> dict[str, Any]:
@@ -115,7 +120,13 @@ def _table(view: View) -> dict[str, Any]:
     held = ", ".join(filter(None, [view.subtitle, f"{view.roles[0]} {view.texts(0)[0]}" if view.roles[0] else ""]))
     return {
         "name": canvas.with_unit(results.description(name), unit) + f": {held}" * bool(held),
-        "headings": [view.roles[2] or "", *(f"{view.roles[1] or name} {curves[column]}" for column in columns)],
-        "rows": [[across[row], *(f"{values[c, row]:.4g}".replace("nan", "–") for c in columns)] for row in rows],
+        "headings": [" \\ ".join(filter(None, view.roles[:0:-1])), *(curves[column] or name for column in columns)],
+        "rows": [
+            [
+                across[row],
+                *(format(values[c, row], ".2f" if unit == "%" else ".4g").replace("nan", "–") for c in columns),
+            ]
+            for row in rows
+        ],
         "total": values.shape[1],
     }

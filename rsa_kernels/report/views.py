@@ -68,15 +68,20 @@ def views(results: Results, figures: tuple[Figure, ...], at: dict[str, Any], err
     """The kind's figures that have data; and, if few do, plain ones of the variables that were kept."""
 
     def fitted(wanted: list[Figure] | tuple[Figure, ...]) -> list[View]:
-        found = (_view(results, own, at, errors) for own in wanted if own.variable in results.names)
-        return [view for view in found if view and not np.isnan(view.values(view.figure.variable)).all()]
+        distinct: dict[tuple[Any, ...], View] = {}
+        for view in (_view(results, own, at, errors) for own in wanted if own.variable in results.names):
+            if view and not np.isnan(view.values(view.figure.variable)).all():
+                distinct.setdefault((view.figure.variable, view.roles, view.subtitle), view)
+        return list(distinct.values())
 
     found = fitted(figures)
     if len(found) < 2:
         taken = {name for view in found for name in (view.figure.variable, view.figure.name)}
         others = [name for name in results.names if name not in taken][:6]
         plain = [Figure(name, results.description(name), name, hue="approach") for name in others]
-        found += fitted([replace(own, style="map", panels="approach") if own.name.endswith("_error") else own for own in plain])
+        found += fitted(
+            [replace(own, style="map", panels="approach") if own.name.endswith("_error") else own for own in plain]
+        )
     return found
 
 
@@ -93,8 +98,12 @@ def _view(results: Results, figure: Figure, at: dict[str, Any], errors: list[Ext
     style, roles = _roles(results, figure, [dim for dim in dims if len(index[dim]) > 1], set(at))
     suite = roles[1] not in results.dims(f"{name}_mean") if f"{name}_mean" in results.names else False
     curves = _MOST_CELLS if style == "map" else _MOST_RECORDS if suite else _MOST_CURVES
+    if curves == _MOST_CURVES and roles[1] and results.is_numeric(roles[1]) and len(index[roles[1]]) > 6:
+        curves = 5
     panels = 4 if roles[0] in results.axes else _MOST_PANELS
-    across = _MOST_CELLS if style == "map" else _MOST_POINTS if roles[2] and results.is_numeric(roles[2]) else _MOST_WORDS
+    across = (
+        _MOST_CELLS if style == "map" else _MOST_POINTS if roles[2] and results.is_numeric(roles[2]) else _MOST_WORDS
+    )
     for dim, most in zip(roles, (panels, curves, across)):
         if dim:
             index[dim] = index[dim][spread(len(index[dim]), most)]
@@ -148,7 +157,7 @@ def _usual_place(results: Results, name: str, errors: list[Extremes], chosen: Pl
     own = [e for e in errors if e.variable == name and all(chosen.get(dim, at) == at for dim, at in e.group.items())]
     if own:
         worst = min(own, key=lambda error: error.low)
-        return place | worst.group | {dim: at for dim, at in worst.low_at.items() if dim in results.axes}
+        return place | worst.group | worst.low_at
     return place | ({"approach": results.best_approach(name)} if "approach" in results.labels else {})
 
 
@@ -159,7 +168,9 @@ def _position(results: Results, dim: str, value: Any) -> int | None:
         return labels.index(str(value)) if str(value) in labels else None
     try:
         unit = getattr(results.dataset[dim], "units", "1")
-        number = units.quantity(value, "" if unit == "1" else unit) if isinstance(value, str) and value != ROOF else value
+        number = (
+            units.quantity(value, "" if unit == "1" else unit) if isinstance(value, str) and value != ROOF else value
+        )
         return int(np.abs(np.array(labels) - float(number)).argmin())
     except (InputError, TypeError, ValueError):
         return None

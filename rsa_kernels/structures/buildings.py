@@ -28,7 +28,7 @@ def uniform_building(
     mass, and `stiffness_ratio` is Kx/Ky. Arrays give a batch; `possible` is False where none can exist.
     """
     possible = np.asarray(frequency_ratio) > np.abs(eccentricity) * (1 + 1e-9)
-    radius = np.hypot(*plan) / np.sqrt(12)
+    radius = np.hypot(plan[0], plan[1]) / np.sqrt(12)
     each = np.ones(storeys)
     lateral = expand(floor_mass * storey_frequency**2) * each
     building = storey_building(

@@ -36,7 +36,9 @@ class StoreyRows:
 def read_storey_building(source: Source, most: int) -> Structure:
     """A shear building. Headings may carry units, like `kx [kN/m]`; without one, values are SI."""
     rows = StoreyRows(source, most)
-    mass, kx, ky, twist = (rows.column(*c) for c in (("mass", "kg"), ("kx", "N/m"), ("ky", "N/m"), ("k_theta", "N m/rad")))
+    mass, kx, ky, twist = (
+        rows.column(*c) for c in (("mass", "kg"), ("kx", "N/m"), ("ky", "N/m"), ("k_theta", "N m/rad"))
+    )
     ex, ey = (rows.column(name, "m", signed=True) for name in ("ex", "ey"))
     height, bx, by = (rows.column(name, "m") for name in ("height", "bx", "by"))
     if rows.table.find("inertia") is None:

@@ -14,8 +14,8 @@ from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.record import EstimatedSpectrum, Record
 from rsa_kernels.motion.simulation import Envelope
 from rsa_kernels.motion.suites import simulate
-from rsa_kernels.studies.exports import Export
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Status, WideTable
+from rsa_kernels.studies.exports import Export
 from rsa_kernels.studies.settings.fields import (
     ONE_OR_MANY,
     REQUIRED,
@@ -139,7 +139,9 @@ class Stationarity(Study):
 
 class Sampling(Stationarity):
     seed: Seed = setting(0, "Every point takes the same random numbers from it.")
-    simulation_step: SimulationStep | None = setting(None, "Of simulated motions: a record's own by default, else 0.01 s.")
+    simulation_step: SimulationStep | None = setting(
+        None, "Of simulated motions: a record's own by default, else 0.01 s."
+    )
     rise_time: Seconds | None = setting(None, "Of their envelope; an eighth of `duration` by default.")
     decay_time: Seconds | None = setting(None, "Likewise.")
 
@@ -160,7 +162,9 @@ class OneMotion(Stationarity):
         if isinstance(self.motion, Simulated):
             suite = self.motion.suite()
         else:
-            envelope = self.envelope(motion) if isinstance(self, Sampling) else Envelope(self.peak_model(motion).duration)
+            envelope = (
+                self.envelope(motion) if isinstance(self, Sampling) else Envelope(self.peak_model(motion).duration)
+            )
             damping = getattr(getattr(self, "structure", self), "damping", 0.05)
             suite = simulate(motion, samples, getattr(self, "seed", 0), envelope, damping)
         return (Export(suite.time_step, {"acceleration [m/s^2]": series}) for series in islice(suite, samples))

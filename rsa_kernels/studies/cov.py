@@ -7,7 +7,7 @@ import numpy as np
 
 from rsa_kernels._arrays import Batch, FloatArray, expand, root, stack
 from rsa_kernels.dynamics.modes import solve_modes
-from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.sensitivity import first_order, sampled
 from rsa_kernels.methods.variation import SOURCES, Variation, column_moments
 from rsa_kernels.motion.conversion import power_spectrum
@@ -50,7 +50,9 @@ class Cov(structural.Shaken):
     )
     columns: Annotated[int, Whole(1, 100_000)] = setting(16, "A column has its storey's stiffness over this number.")
     eigen_derivatives: bool = setting(True, "Keep the derivatives of real and complex eigenvalues and modes.")
-    samples: Annotated[int, Whole(16, 100_000)] = setting(512, "Sobol points for `sampled`, where several factors vary.")
+    samples: Annotated[int, Whole(16, 100_000)] = setting(
+        512, "Sobol points for `sampled`, where several factors vary."
+    )
     seed: Seed = setting(0, "Scrambles those points.")
 
     METHOD: ClassVar[str] = (
@@ -66,19 +68,56 @@ class Cov(structural.Shaken):
     FIGURES: ClassVar[tuple[Figure, ...]] = (
         Figure("shear_cov", "CoV of storey shear", "shear_cov", "curves", _X, "source", "approach"),
         Figure("torque_cov", "CoV of storey torque", "torque_cov", "curves", _X, "source", "approach"),
-        Figure("column_moment_cov", "CoV of column moments", "column_moment_cov", "curves", _X, "source", "location", _EXACT),
-        Figure("displacement_cov", "CoV of displacement", "displacement_cov", "curves", _X, "source", "location",
-               _EXACT | {"storey": ROOF}),
-        Figure("first_order_error", "Error of the first-order CoV of storey shear", "shear_cov_error", "map", _X, "source",
-               "source", _EXACT),
-        Figure("normal_mode_error", "Error of normal modes in rms torque", "torque_rms_error", "map", _X, None, "damping",
-               {"approach": "normal_modes"}),
+        Figure(
+            "column_moment_cov",
+            "CoV of column moments",
+            "column_moment_cov",
+            "curves",
+            _X,
+            "source",
+            "location",
+            _EXACT,
+        ),
+        Figure(
+            "displacement_cov",
+            "CoV of displacement",
+            "displacement_cov",
+            "curves",
+            _X,
+            "source",
+            "location",
+            _EXACT | {"storey": ROOF},
+        ),
+        Figure(
+            "first_order_error",
+            "Error of the first-order CoV of storey shear",
+            "shear_cov_error",
+            "map",
+            _X,
+            "source",
+            "source",
+            _EXACT,
+        ),
+        Figure(
+            "normal_mode_error",
+            "Error of normal modes in rms torque",
+            "torque_rms_error",
+            "map",
+            _X,
+            None,
+            "damping",
+            {"approach": "normal_modes"},
+        ),
     )
     TABLES: ClassVar[tuple[WideTable, ...]] = (
         WideTable("base_shear_cov", "shear_cov", "source", {"storey": 1}),
         WideTable("base_torque_cov", "torque_cov", "source", {"storey": 1}),
-        WideTable("base_column_moment_cov_edge_minus", "column_moment_cov", "source", {"storey": 1, "location": "edge_minus"}),
-        WideTable("base_column_moment_cov_edge_plus", "column_moment_cov", "source", {"storey": 1, "location": "edge_plus"}),
+        WideTable(
+            "base_column_moment_cov_edge_minus", "column_moment_cov", "source", {"storey": 1, "location": "edge_minus"}
+        ),
+        WideTable(
+            "base_column_moment_cov_edge_plus", "column_moment_cov", "source", {"storey": 1, "location": "edge_plus"}
+        ),
     )
 
     def model(self) -> Structure:
@@ -114,7 +153,11 @@ class Cov(structural.Shaken):
             | {"circular_frequency": structural.FREQUENCY}
             | (eigen_outputs.variables(structure) if self.eigen_derivatives else {})
         )
-        labels = {"approach": chosen(self.approaches, _FIRST_ORDER), "source": [*sources, "combined"], "parameter": sources}
+        labels = {
+            "approach": chosen(self.approaches, _FIRST_ORDER),
+            "source": [*sources, "combined"],
+            "parameter": sources,
+        }
         notes = {name: note for name, note in spectrum_notes(motion).items() if name == "displacements"}
         return Layout(variables, labels | found.labels | modes | eigen_outputs.LABELS, notes)
 
@@ -176,7 +219,9 @@ class Cov(structural.Shaken):
     def _sources(self, structure: Structure) -> list[str]:
         twists = structure.floors is not None and structure.floors.carry_all_mass and not structure.sparse
         if not twists and np.any(self.variation.eccentricity):
-            raise SettingError("variation.eccentricity", "it needs a building with all its mass on rigid floors. Remove it.")
+            raise SettingError(
+                "variation.eccentricity", "it needs a building with all its mass on rigid floors. Remove it."
+            )
         absent = {"eccentricity": not twists, "damping": self.variation.damping is None}
         return [source for source in SOURCES if not absent.get(source)]
 
@@ -184,7 +229,9 @@ class Cov(structural.Shaken):
         self, variation: Variation, power: PowerSpectrum, spreads: dict[str, Batch], possible: bool | FloatArray
     ) -> dict[str, FloatArray]:
         cases = [{source: spread} for source, spread in spreads.items()] + [spreads]
-        means, covs = zip(*(sampled(variation, power, case if possible else {}, self.samples, self.seed) for case in cases))
+        means, covs = zip(
+            *(sampled(variation, power, case if possible else {}, self.samples, self.seed) for case in cases)
+        )
         return {"_rms": means[-1], "_cov": np.array(covs), "_rate": np.full((len(spreads), len(means[-1])), np.nan)}
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from rsa_kernels._arrays import FloatArray, expand
 from rsa_kernels.dynamics.hysteresis import BoucWen, YieldingBuilding
-from rsa_kernels.errors import placed, SettingError, suggest
+from rsa_kernels.errors import SettingError, placed, suggest
 from rsa_kernels.methods.linearisation import FORMS, Linearisation, Maximum
-from rsa_kernels.methods.strength_design import BALANCE, STEP_TOLERANCE, SampledMaximum, Simulation, code_forces
+from rsa_kernels.methods.strength_design import STEP_TOLERANCE, SampledMaximum, Simulation, code_forces
 from rsa_kernels.motion.pairs import MotionPair, motion_pair
 from rsa_kernels.motion.record import Record
 from rsa_kernels.structures.buildings import with_edge_frames
-from rsa_kernels.structures.model import Structure
+from rsa_kernels.structures.model import Labels, Structure
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import OneMotion, Sampling, chosen
 from rsa_kernels.studies.contract import Cost, Figure, Flagged, Layout, Outcome, Status, Variable
@@ -35,6 +35,7 @@ _VARIABLES = {
 }
 _SIMULATED = {
     "ductility_standard_error": Variable(_ELEMENT, "1", "standard error of the simulated ductility", "ductility"),
+    "samples_used": Variable((), "1", "number of nonlinear time histories"),
     "step_change": Variable((), "1", "largest change in the peaks on halving the time step"),
     "loop_drift": Variable(("loop_step",), "1", "drift over yield drift", "loop"),
     "loop_force": Variable(("loop_step",), "1", "force over strength", "loop"),
@@ -52,23 +53,29 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
     design: Annotated[str, Choice("equal_ductility", "code_eccentricity", "balanced", "given")] | None = setting(
         None, "How strengths are found: `equal_ductility` by default, or `given` if there are `strengths`."
     )
-    strength_reduction: Annotated[float, Number(least=0.01, most=100)] = setting(2.0, "Design forces are divided by it.")
+    strength_reduction: Annotated[float, Number(least=0.01, most=100)] = setting(
+        2.0, "Design forces are divided by it."
+    )
     strengths: dict[Label, Annotated[list[Annotated[float, Number("N", least=0)]], ONE_OR_MANY]] | None = setting(
         None, "By frame: one yield strength, or one for each storey."
     )
     target_ductility: Annotated[float, Number(least=0.5, most=20)] = setting(3.0, "For `balanced`.")
     amplification: Coefficient = setting(1.5, "For `code_eccentricity`: the factor on es in the larger eccentricity.")
     reduction: Coefficient = setting(1.0, "Its factor in the smaller one.")
-    accidental_eccentricity: Annotated[float, Number(fraction="a share of the plan")] = setting(0.1, "The factor on b in both.")
+    accidental_eccentricity: Annotated[float, Number(fraction="a share of the plan")] = setting(
+        0.1, "The factor on b in both."
+    )
     beta: Annotated[float, Number(above=0, most=100)] = setting(0.5, "β of the hysteresis.")
     gamma: Ratio = setting(0.5, "γ. With β + γ = 1, the hysteretic force levels off at the strength.")
     exponent: Annotated[float, Number(least=1, most=25)] = setting(3.0, "m; larger is sharper.")
-    post_yield_ratio: Annotated[float, Number(least=0, most=1)] = setting(0.1, "Stiffness after yield over that before.")
+    post_yield_ratio: Annotated[float, Number(least=0, most=1)] = setting(
+        0.1, "Stiffness after yield over that before."
+    )
     orthogonal_ratio: Annotated[float, Number(least=0.01, most=10)] = setting(1.0, "A factor on the shaking along x.")
     quantiles: Annotated[list[Annotated[float, Number(above=0, fraction="a probability")]], ONE_OR_MANY] = setting(
         [0.05, 0.5, 0.95], "The probabilities of `ductility_quantile`.", min_length=1
     )
-    samples: Samples = setting(200, "Motions for `monte_carlo` and `balanced`.")
+    samples: Samples = setting(200, "Motions for `monte_carlo`. Confirming a `balanced` design may take more.")
 
     METHOD: ClassVar[str] = (
         "Each storey of each frame is a Bouc-Wen element. The linearisations replace its hysteresis by the linear law "
@@ -80,9 +87,19 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
     REFERENCE: ClassVar[str] = "R. Barron and A. G. Ayala, Optimal seismic design of asymmetric buildings."
     FIGURES: ClassVar[tuple[Figure, ...]] = (
         Figure("ductility", "Ductility up the height", "ductility", "profile", (), "approach", "frame"),
-        Figure("density", "Density of the largest demand", "ductility_density", "pairs", ("ductility_level",), "approach", "frame"),
+        Figure(
+            "density",
+            "Density of the largest demand",
+            "ductility_density",
+            "pairs",
+            ("ductility_level",),
+            "approach",
+            "frame",
+        ),
         Figure("hysteresis", "The most strained element in the first sample", "loop_force", "pairs", ("loop_drift",)),
-        Figure("linearisation_error", "Error of the linearisations", "ductility_error", "map", (), "approach", "approach"),
+        Figure(
+            "linearisation_error", "Error of the linearisations", "ductility_error", "map", (), "approach", "approach"
+        ),
     )
 
     def model(self) -> Structure:
@@ -100,10 +117,11 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
             raise SettingError("motion", "this spectrum is already reduced for yielding. Give the elastic one.")
         if isinstance(self.ground("x"), Record) and (self.motion.pair() is None or self.design == "balanced"):
             raise SettingError(
-                "motion", "a `record` needs two `components`, and is too few samples for `balanced`. Else use `record_psd`."
+                "motion",
+                "a `record` needs two `components`, and is too few samples for `balanced`. Else use `record_psd`.",
             )
         assert building.structure.frames is not None
-        labels = structural.mode_labels(building.structure) | {
+        labels: Labels = {
             "approach": approaches,
             "storey": list(range(1, storeys + 1)),
             "frame": list(building.structure.frames.names),
@@ -111,17 +129,21 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
             "level": list(range(1, _LEVELS + 1)),
             "loop_step": list(range(1, _LOOP_STEPS + 1)),
         }
-        return Layout(_VARIABLES | (_SIMULATED if "monte_carlo" in approaches else {}), labels)
+        variables = _VARIABLES | (_SIMULATED if "monte_carlo" in approaches else {})
+        return Layout(variables, labels | structural.mode_labels(building.structure))
 
     def remarks(self) -> list[str]:
         if "monte_carlo" in self._approaches():
             return []
-        return ["linearisation can underestimate ductility by half or more. Add monte_carlo to `approaches` to see its error."]
+        return [
+            "linearisation can underestimate ductility by half or more. "
+            "Add monte_carlo to `approaches` to see its error."
+        ]
 
     def cost(self, layout: Layout) -> Cost:
         elements, approaches = self._building().stiffness.size, self._approaches()
-        runs = ("monte_carlo" in approaches) + 15 * (self.design == "balanced")
-        seconds = 0.02 * elements * len(set(approaches) & set(FORMS)) + 1.5e-4 * elements * (runs * self.samples + 100 * bool(runs))
+        runs = ("monte_carlo" in approaches) * self.samples + 3000 * (self.design == "balanced")
+        seconds = 0.02 * elements * len(set(approaches) & set(FORMS)) + 1.5e-4 * elements * (runs + 100 * bool(runs))
         return Cost(seconds + 0.05, setup=6.0 * bool(runs), megabytes=400)
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
@@ -136,7 +158,7 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
         if outcome.status:
             raise Flagged(Status(int(outcome.status)))
         linear = Linearisation(building, pair.density, pair.duration, np.pi / pair.time_step, pair.knots)
-        simulation = Simulation(building, lambda stream: pair.samples(self.samples, self.seed, stream), pair.time_step)
+        simulation = Simulation(building, lambda count, stream: pair.samples(count, self.seed, stream), pair.time_step)
         elastic = linear.elastic_drift().mean * building.stiffness
         strength = self._strength(linear, simulation, elastic)
 
@@ -166,13 +188,22 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
 
     def _building(self) -> YieldingBuilding:
         if self.beta + self.gamma < 0.01:
-            raise SettingError("gamma", "beta + gamma must be above zero, or the element never yields. Usually it is 1.")
+            raise SettingError(
+                "gamma", "beta + gamma must be above zero, or the element never yields. Usually it is 1."
+            )
         law = BoucWen(self.beta, self.gamma, self.exponent, self.post_yield_ratio)
         return YieldingBuilding(self.model(), self.structure.damping_rule(), law)
 
     def _pair(self) -> MotionPair:
         motion = self.motion.build()
-        return motion_pair(motion, self.motion.pair(), self.peak_model(motion), self.envelope(motion), self.orthogonal_ratio, self.duration)
+        return motion_pair(
+            motion,
+            self.motion.pair(),
+            self.peak_model(motion),
+            self.envelope(motion),
+            self.orthogonal_ratio,
+            self.duration,
+        )
 
     def _given(self, building: YieldingBuilding) -> FloatArray | None:
         if (self.design or ("given" if self.strengths else None)) != "given" and self.strengths is None:
@@ -182,11 +213,19 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
         assert building.structure.frames is not None
         names, storeys = building.structure.frames.names, len(building.stiffness)
         for name in set(names) ^ set(self.strengths):
-            cause = f"frame '{name}' has none. Add it." if name in names else f"there is no frame '{name}'. {suggest(name, names)}"
+            cause = (
+                f"frame '{name}' has none. Add it."
+                if name in names
+                else f"there is no frame '{name}'. {suggest(name, names)}"
+            )
             raise SettingError("strengths", cause)
-        given = np.transpose([one_each(self.strengths[name], storeys, ("strengths", name), "storeys") for name in names])
+        given = np.transpose(
+            [one_each(self.strengths[name], storeys, ("strengths", name), "storeys") for name in names]
+        )
         for storey, frame in np.argwhere((given == 0) & (building.stiffness > 0)):
-            raise SettingError(("strengths", names[frame]), f"storey {storey + 1} has stiffness but no strength. Give it some.")
+            raise SettingError(
+                ("strengths", names[frame]), f"storey {storey + 1} has stiffness but no strength. Give it some."
+            )
         return np.where(building.stiffness > 0, given, 0.0)
 
     def _strength(self, linear: Linearisation, simulation: Simulation, elastic: FloatArray) -> FloatArray:
@@ -204,15 +243,19 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
     def _simulated(self, simulation: Simulation, strength: FloatArray, outcome: Outcome) -> SampledMaximum:
         """These samples are not those that a balanced design was tuned on, so they confirm it."""
         building, (divisions, change) = simulation.building, simulation.divisions(strength)
-        sampled, present = SampledMaximum(simulation.ductility(strength, divisions)), building.stiffness > 0
-        off_target = self.design == "balanced" and (np.abs(sampled.mean / self.target_ductility - 1)[present] > BALANCE).any()
-        if off_target or not change < STEP_TOLERANCE:
+        if self.design == "balanced":
+            sampled = simulation.confirmed(strength, divisions, self.samples, self.target_ductility)
+        else:
+            sampled = SampledMaximum(simulation.ductility(strength, divisions, self.samples))
+        if sampled is None or not change < STEP_TOLERANCE:
             raise Flagged(Status.not_converged)
         storey, frame = np.unravel_index(sampled.mean.argmax(), strength.shape)
-        motion = next(simulation.motions(0))
-        drift, force = (part[:, storey, frame] for part in building.loops(strength, motion, simulation.time_step, divisions))
+        motion = next(simulation.motions(1, 0))
+        drift, force = (
+            part[:, storey, frame] for part in building.loops(strength, motion, simulation.time_step, divisions)
+        )
         start = np.clip(np.abs(drift).argmax() - _LOOP_STEPS // 2, 0, max(0, len(drift) - _LOOP_STEPS))
         window = np.minimum(start + np.arange(_LOOP_STEPS), len(drift) - 1)
-        error = np.where(present, sampled.standard_error, np.nan)
-        outcome.values |= dict(zip(_SIMULATED, (error, change, drift[window], force[window])))
+        error = np.where(building.stiffness > 0, sampled.standard_error, np.nan)
+        outcome.values |= dict(zip(_SIMULATED, (error, len(sampled.peaks), change, drift[window], force[window])))
         return sampled

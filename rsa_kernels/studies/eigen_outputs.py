@@ -26,7 +26,9 @@ def variables(structure: Structure) -> dict[str, Variable]:
         found["complex_mode_shape"] = Variable((*_SHAPE, "complex_part"), "1", "damped mode shape in SI units")
     for name, own in list(found.items()):
         found[name] = replace(own, family=name)
-        found[f"{name}_rate"] = Variable(("parameter", *own.dims), own.unit, f"d({own.description})/d ln(parameter)", name)
+        found[f"{name}_rate"] = Variable(
+            ("parameter", *own.dims), own.unit, f"d({own.description})/d ln(parameter)", name
+        )
     return found
 
 

@@ -21,7 +21,7 @@ def field_exports(
 ) -> Iterator[Export]:
     """`parts` holds each direction's field, its scale and its supports' names."""
     for sample in zip(*(field.histories(envelope, samples, seed, i) for i, (field, _, _) in enumerate(parts))):
-        columns = {}
+        columns: dict[str, FloatArray] = {}
         for index, words in enumerate(("acceleration [m/s^2]", "displacement [m]")):
             for (field, scale, names), series in zip(parts, sample):
                 if index == 0 or field.bounded_displacement:

@@ -7,7 +7,7 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray, mean_and_error
 from rsa_kernels.dynamics.combination import combine_directions
 from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
-from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.icqc import AccidentalEccentricity
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.suites import Suite, simulate
@@ -48,14 +48,39 @@ class Icqc(structural.TwoWay, Sampling):
         "G. Muscolino and C. Versaci, Response spectrum analysis of multi-storey building with accidental eccentricity."
     )
     FIGURES: ClassVar[tuple[Figure, ...]] = (
-        Figure("icqc_error_map", "ICQC's error in displacement", "displacement_error", "map", _MAP, None, "damping",
-               {"storey": ROOF, "location": "centre", "approach": "icqc"}),
-        Figure("edge_error_map", "Error of each shortcut in displacement", "displacement_error", "map", _MAP, "approach",
-               "approach", _EDGE),
-        Figure("torque_error_map", "Error of each shortcut in torque", "torque_error", "map", _MAP, "approach",
-               "approach"),
-        Figure("roof_displacement", "Displacement", "displacement", "curves", _MAP[::-1], "approach", "location",
-               {"storey": ROOF}),
+        Figure(
+            "icqc_error_map",
+            "ICQC's error in displacement",
+            "displacement_error",
+            "map",
+            _MAP,
+            None,
+            "damping",
+            {"storey": ROOF, "location": "centre", "approach": "icqc"},
+        ),
+        Figure(
+            "edge_error_map",
+            "Error of each shortcut in displacement",
+            "displacement_error",
+            "map",
+            _MAP,
+            "approach",
+            "approach",
+            _EDGE,
+        ),
+        Figure(
+            "torque_error_map", "Error of each shortcut in torque", "torque_error", "map", _MAP, "approach", "approach"
+        ),
+        Figure(
+            "roof_displacement",
+            "Displacement",
+            "displacement",
+            "curves",
+            _MAP[::-1],
+            "approach",
+            "location",
+            {"storey": ROOF},
+        ),
         Figure("drift", "Drift up the height", "drift", "profile", (), "approach", "location"),
     )
 

@@ -47,7 +47,9 @@ class ModalResponse(structural.TwoWay, Sampling):
         None, "For `cqc3`: of the main component, from `direction` towards the other axis. The worst by default."
     )
     rigid_frequency: Hertz = setting(33.0, "For `gupta`: where the spectrum meets the zero-period acceleration.")
-    periodic_frequency: Hertz | None = setting(None, "For `gupta`: f1. By default the peak Sa over 2π times the peak Sv.")
+    periodic_frequency: Hertz | None = setting(
+        None, "For `gupta`: f1. By default the peak Sa over 2π times the peak Sv."
+    )
     steps_per_cycle: StepsPerCycle = setting(20, "For a record's spectrum and for the time history.")
     samples: Samples = setting(100, "Motions for `time_history`, unless the motion is a record.")
 
@@ -66,8 +68,16 @@ class ModalResponse(structural.TwoWay, Sampling):
         Figure("displacement", "Displacement", "displacement", "profile", (), "approach", "location"),
         Figure("shear", "Storey shear", "shear", "profile", (), "approach"),
         Figure("shear_error", "Error in storey shear", "shear_error", "map", (), "approach", "approach"),
-        Figure("displacement_error", "Error in displacement", "displacement_error", "curves", (), "approach",
-               "location", {"storey": ROOF}),
+        Figure(
+            "displacement_error",
+            "Error in displacement",
+            "displacement_error",
+            "curves",
+            (),
+            "approach",
+            "location",
+            {"storey": ROOF},
+        ),
         Figure("effective_mass", "Effective modal masses", "effective_mass_ratio", "curves", ("mode",)),
     )
 
@@ -165,14 +175,17 @@ class ModalResponse(structural.TwoWay, Sampling):
     def _by_rule(self, analysis: ModalAnalysis, rule: str, shakings: dict[str, Shaking]) -> FloatArray:
         if self.directional_rule == "cqc3":
             main, across = shakings
-            return cqc3(*(analysis.double_sums(rule, (main, across), shakings[axis]) for axis in (main, across)), self.angle)
+            major, minor = (analysis.double_sums(rule, (main, across), shakings[axis]) for axis in (main, across))
+            return cqc3(major, minor, self.angle)
         first, *second = (analysis.peak(rule, axis, shaking) for axis, shaking in shakings.items())
         return combine_directions(first, second[0], self.directional_rule) if second else first
 
     def _histories(self, analysis: ModalAnalysis, directions: dict[str, float], outcome: Outcome) -> FloatArray:
         """(sample, response) peaks, with both components acting together."""
         turn = np.radians(self.angle or 0)
-        axes = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])[: len(directions), : len(directions)]
+        axes = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])[
+            : len(directions), : len(directions)
+        ]
         loads = expand(np.array(list(directions.values()))) * axes @ [analysis.structure.loads[a] for a in directions]
         motions = [self.ground(axis) for axis in directions]
         samples: Iterable[FloatArray | tuple[FloatArray, ...]]

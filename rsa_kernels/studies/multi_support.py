@@ -11,7 +11,7 @@ from rsa_kernels.errors import SettingError
 from rsa_kernels.methods.multi_support import PARTS, MultiSupport, time_history_peaks
 from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.fields import RecordedField
-from rsa_kernels.structures.model import Structure, Supports
+from rsa_kernels.structures.model import Labels, Structure, Supports
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Ordinates, chosen, spectrum_notes
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
@@ -55,10 +55,10 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
 
     METHOD: ClassVar[str] = (
         "The response is a dynamic part plus a pseudo-static part that the supports' displacements force. “uniform” is "
-        "CQC with all supports moving as one. “berrah” corrects each mode's ordinate and the modes' correlation. Neither "
-        "has a pseudo-static part, so their error in the total shows what leaving it out costs. “msrs” has both parts "
-        "and their cross terms. “random_vibration” is the exact rms times the response's own peak factor, and "
-        "“monte_carlo” or “time_history” steps through simulated or recorded support motions."
+        "CQC with all supports moving as one. “berrah” corrects each mode's ordinate and the modes' correlation. "
+        "Neither has a pseudo-static part, so their error in the total shows what leaving it out costs. "
+        "“msrs” has both parts and their cross terms. “random_vibration” is the exact rms times the response's own "
+        "peak factor, and “monte_carlo” or “time_history” steps through simulated or recorded support motions."
     )
     REFERENCE: ClassVar[str] = (
         "M. K. Berrah, Modified response spectrum model for the design of structures subjected to spatially varying "
@@ -67,10 +67,26 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
     FIGURES: ClassVar[tuple[Figure, ...]] = (
         Figure("displacement", "Displacement", "displacement", "curves", _WAVES[::-1], "approach", "part"),
         Figure("reaction", "Support reactions", "reaction", "curves", ("support",), "approach", "part"),
-        Figure("dynamic_error", "Error in the dynamic displacement", "displacement_error", "map", _WAVES, "approach", "approach",
-               {"part": "dynamic"}),
-        Figure("total_error", "Error in the total displacement", "displacement_error", "map", _WAVES, "approach", "approach",
-               {"part": "total"}),
+        Figure(
+            "dynamic_error",
+            "Error in the dynamic displacement",
+            "displacement_error",
+            "map",
+            _WAVES,
+            "approach",
+            "approach",
+            {"part": "dynamic"},
+        ),
+        Figure(
+            "total_error",
+            "Error in the total displacement",
+            "displacement_error",
+            "map",
+            _WAVES,
+            "approach",
+            "approach",
+            {"part": "total"},
+        ),
     )
 
     def model(self) -> Structure:
@@ -87,12 +103,20 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         variables = structural.response_variables(found, "", ("approach", "part"), reference=reference)
         variables |= structural.response_variables(found, "_rms", ("part",), "exact rms {}")
         if "monte_carlo" in approaches:
-            variables |= structural.response_variables(found, "_standard_error", ("part",), "standard error of simulated {}")
+            variables |= structural.response_variables(
+                found, "_standard_error", ("part",), "standard error of simulated {}"
+            )
         variables |= {"circular_frequency": structural.FREQUENCY} | (_BERRAH if "berrah" in approaches else {})
         if parts != ["dynamic"]:
             variables["ground_displacement_used"] = _GROUND
         modes = list(range(1, count + 1))
-        labels = {"approach": approaches, "part": parts, "shaking": list(shakings), "mode": modes, "other_mode": modes}
+        labels: Labels = {
+            "approach": approaches,
+            "part": parts,
+            "shaking": list(shakings),
+            "mode": modes,
+            "other_mode": modes,
+        }
         return Layout(variables, found.labels | labels, spectrum_notes(first.motions[0]))
 
     def remarks(self) -> list[str]:
@@ -167,7 +191,9 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
                 found |= {f"support {i + 1}, along {axis}": motion for i, motion in zip(own.supports, own.motions)}
         return found
 
-    def _rules(self, analysis: MultiSupport, shaking: Shaking, supports: int, outcome: Outcome) -> dict[str, FloatArray]:
+    def _rules(
+        self, analysis: MultiSupport, shaking: Shaking, supports: int, outcome: Outcome
+    ) -> dict[str, FloatArray]:
         """One direction's peaks by each spectral rule, and what Berrah's rule says of each mode."""
         frequency, damping = analysis.modes.frequency, analysis.modes.damping
         spectra = {id(motion): Ordinates(motion, analysis.peaks, shaking.scale) for motion in shaking.motions}
@@ -184,7 +210,12 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
             "berrah": analysis.berrah(modified),
             "msrs": analysis.msrs(ordinates, ground[shaking.supports]),
             "ground": ground,
-        } | dict(zip(_BERRAH, (modified.correction, modified.peak * per_unit, modified.deviation * per_unit, modified.correlation)))
+        } | dict(
+            zip(
+                _BERRAH,
+                (modified.correction, modified.peak * per_unit, modified.deviation * per_unit, modified.correlation),
+            )
+        )
 
     def _stepped(self, analyses: list[MultiSupport], shakings: list[Shaking]) -> FloatArray:
         """(sample, part, response) peaks, with all directions acting together."""
@@ -214,7 +245,9 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         recorded = next(iter(shakings.values())).recorded
         approaches = chosen(self.approaches, [*_SPECTRAL, *["time_history"] * recorded])
         if _STEPPED[not recorded] in approaches:
-            raise SettingError("approaches", "`monte_carlo` is for simulated motions, and `time_history` for records. Swap it.")
+            raise SettingError(
+                "approaches", "`monte_carlo` is for simulated motions, and `time_history` for records. Swap it."
+            )
         if all(map(self.bounded, shakings.values())):
             return approaches, chosen(self.parts, PARTS)
         if set(self.parts or ()) - {"dynamic"} or (self.parts is None and "msrs" in (self.approaches or ())):
@@ -228,5 +261,7 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
 
 def _supports(structure: Structure) -> Supports:
     if structure.supports is None:
-        raise SettingError("structure", "it stands on one base. Use `bridge`, `shear_frame`, or `matrices` with `supports`.")
+        raise SettingError(
+            "structure", "it stands on one base. Use `bridge`, `shear_frame`, or `matrices` with `supports`."
+        )
     return structure.supports

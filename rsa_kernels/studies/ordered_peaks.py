@@ -9,6 +9,7 @@ from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
 from rsa_kernels.methods.ordered_peaks import estimate_peaks
 from rsa_kernels.motion.record import Record
 from rsa_kernels.motion.suites import simulate
+from rsa_kernels.structures.model import Labels
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Sampling, StepsPerCycle, chosen, spectrum_notes
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
@@ -41,7 +42,8 @@ class OrderedPeaksStudy(structural.Shaken, Sampling):
         "“time_history” sorts the local maxima of the exact response's magnitude."
     )
     REFERENCE: ClassVar[str] = (
-        "P. Agarwal and V. K. Gupta, A stochastic approach to the response of torsionally coupled multistoried buildings."
+        "P. Agarwal and V. K. Gupta, "
+        "A stochastic approach to the response of torsionally coupled multistoried buildings."
     )
     OVER_SUITE: ClassVar[tuple[str, ...]] = ("displacement", "shear", "torque", "overturning_moment")
     FIGURES: ClassVar[tuple[Figure, ...]] = (
@@ -49,19 +51,27 @@ class OrderedPeaksStudy(structural.Shaken, Sampling):
             Figure(f"{name}_envelope", f"Envelope of {name.replace('_', ' ')}", name, "profile", (), "approach")
             for name in OVER_SUITE
         ),
-        Figure("peak_by_order", "Displacement by order of peak", "displacement", "curves", ("order",), "approach", "location",
-               {"storey": ROOF}),
+        Figure(
+            "peak_by_order",
+            "Displacement by order of peak",
+            "displacement",
+            "curves",
+            ("order",),
+            "approach",
+            "location",
+            {"storey": ROOF},
+        ),
     )
 
     def layout(self) -> Layout:
         structure = self.model()
-        found, variables = self.responses(structure), {}
+        found, variables = self.responses(structure), dict[str, Variable]()
         for suffix, words in _WORDS.items():
             reference = None if suffix else "time_history"
             variables |= structural.response_variables(found, suffix, ("approach", "order"), words, reference)
         variables["circular_frequency"] = structural.FREQUENCY
         variables["strong_duration"] = Variable((), "s", "time between 5% and 95% of the record's energy")
-        labels = {"approach": chosen(self.approaches, _APPROACHES), "order": list(dict.fromkeys(self.orders))}
+        labels: Labels = {"approach": chosen(self.approaches, _APPROACHES), "order": list(dict.fromkeys(self.orders))}
         notes = spectrum_notes(self.ground(self.direction))
         return Layout(variables, labels | found.labels | structural.mode_labels(structure), notes)
 
@@ -98,5 +108,7 @@ class OrderedPeaksStudy(structural.Shaken, Sampling):
         outcome.caution(np.isnan(values[0]).any(), Caution.approach_undefined)
         outcome.caution(~modes.classical, Caution.damping_diagonalised)
         outcome.caution(suite.misfit > 0.05, Caution.suite_misfit)
-        outcome.caution(structural.mass_ratios(structure, modes, self.direction).sum() < 0.9, Caution.low_effective_mass)
+        outcome.caution(
+            structural.mass_ratios(structure, modes, self.direction).sum() < 0.9, Caution.low_effective_mass
+        )
         return outcome

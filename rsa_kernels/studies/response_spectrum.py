@@ -21,7 +21,9 @@ class ResponseSpectrum(OneMotion):
     """The response spectrum of a record, a code or a power spectrum."""
 
     kind: Literal["response_spectrum"]
-    period: Annotated[float, Number("s", least=0, most=1e4)] = setting(REQUIRED, "0 gives the peak ground acceleration.")
+    period: Annotated[float, Number("s", least=0, most=1e4)] = setting(
+        REQUIRED, "0 gives the peak ground acceleration."
+    )
     damping: DampingRatio = setting(0.05, "Fraction of critical.")
     steps_per_cycle: StepsPerCycle = setting(10, "A record's steps are divided until a cycle has this many.")
 

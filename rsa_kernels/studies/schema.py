@@ -9,7 +9,12 @@ from rsa_kernels.studies.registry import KINDS
 _BOUND = {"type": ["number", "string"]}
 _RANGE = {
     "type": "object",
-    "properties": {"from": _BOUND, "to": _BOUND, "count": {"type": "integer", "minimum": 1}, "scale": {"enum": ["linear", "log"]}},
+    "properties": {
+        "from": _BOUND,
+        "to": _BOUND,
+        "count": {"type": "integer", "minimum": 1},
+        "scale": {"enum": ["linear", "log"]},
+    },
     "required": ["from", "to", "count"],
     "additionalProperties": False,
 }

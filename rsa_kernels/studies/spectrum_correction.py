@@ -8,7 +8,7 @@ import numpy as np
 from rsa_kernels._arrays import Batch, FloatArray, ratio
 from rsa_kernels.dynamics.peaks import peak_statistics
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
-from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.spectrum_correction import SupportLine, distinct_pairs
 from rsa_kernels.motion.conversion import power_spectrum, spectral_acceleration
 from rsa_kernels.motion.design import DesignSpectrum
@@ -54,7 +54,9 @@ class SpectrumCorrection(OneMotion, Sampling):
     wave_speed: Speed | None = setting(None, "Apparent; waves travel towards increasing position.")
     supports: Annotated[int, Whole(2, 500)] | None = setting(None, "How many equally spaced supports; 2 by default.")
     separation: Distance | None = setting(None, "Between neighbouring supports.")
-    positions: list[Position] | None = setting(None, "In place of `supports` and `separation`.", min_length=2, max_length=500)
+    positions: list[Position] | None = setting(
+        None, "In place of `supports` and `separation`.", min_length=2, max_length=500
+    )
     column_shares: list[Factor] | None = setting(None, "The supports' relative shares of the load; equal by default.")
     equivalent_duration: bool = setting(False, "Refine the modified spectrum by the change in its peak factor.")
     peak_factor: PeakFactor = setting("davenport", "How a power spectrum's rms becomes a mean peak.")
@@ -71,12 +73,35 @@ class SpectrumCorrection(OneMotion, Sampling):
         "seismic excitations, PhD thesis, 1989."
     )
     FIGURES: ClassVar[tuple[Figure, ...]] = (
-        Figure("correction_by_period", "Correction against period", "correction", "curves", ("period",), "separation",
-               "damping", overlay="simulated_correction"),
-        Figure("antisymmetric_by_period", "Antisymmetric correction against period", "antisymmetric_correction", "curves",
-               ("period",), "separation", "damping"),
-        Figure("correction_by_wave", "Correction against separation and wave speed", "correction", "map", _WAVES, None, "damping"),
-        Figure("modified_spectrum", "Modified spectrum", "modified_spectrum", "curves", ("period",), "separation", "damping"),
+        Figure(
+            "correction_by_period",
+            "Spectrum correction",
+            "correction",
+            "curves",
+            ("period",),
+            "separation",
+            "damping",
+            overlay="simulated_correction",
+        ),
+        Figure(
+            "antisymmetric_by_period",
+            "Antisymmetric correction",
+            "antisymmetric_correction",
+            "curves",
+            ("period",),
+            "separation",
+            "damping",
+        ),
+        Figure("correction_by_wave", "Spectrum correction", "correction", "map", _WAVES, None, "damping"),
+        Figure(
+            "modified_spectrum",
+            "Modified spectrum",
+            "modified_spectrum",
+            "curves",
+            ("period",),
+            "separation",
+            "damping",
+        ),
     )
 
     def layout(self) -> Layout:
@@ -92,7 +117,9 @@ class SpectrumCorrection(OneMotion, Sampling):
 
     def cost(self, layout: Layout) -> Cost:
         supports = len(self._places()[0])
-        return Cost(4e-6 * supports + 1e-5 * (self.samples or 0) * (supports + 1), 1_000_000, 2.0 * bool(self.samples), 300)
+        return Cost(
+            4e-6 * supports + 1e-5 * (self.samples or 0) * (supports + 1), 1_000_000, 2.0 * bool(self.samples), 300
+        )
 
     def compute(self, layout: Layout) -> Outcome:
         motion, line, (_, separation) = self.ground(), self._line(), self._places()
@@ -116,7 +143,9 @@ class SpectrumCorrection(OneMotion, Sampling):
             outcome.flag(~motion.covers(period), Status.outside_spectrum_table)
             outcome.caution(period > motion.stated_to, Caution.beyond_stated_spectrum)
         if self.samples:
-            measured, error = line.simulated(period, damping, separation, speed, self.envelope(motion), self.samples, self.seed)
+            measured, error = line.simulated(
+                period, damping, separation, speed, self.envelope(motion), self.samples, self.seed
+            )
             outcome.values |= dict(zip(_SIMULATED, (measured, error, ratio(symmetric, measured) - 1)))
         return outcome
 
@@ -140,7 +169,10 @@ class SpectrumCorrection(OneMotion, Sampling):
         """The supports' positions, as a pattern and the length that it is multiplied by."""
         self.one_of("separation", "positions")
         places = np.array(self.positions) if self.positions else np.arange(self.supports or 2.0)
-        for name, count in (("supports", self.supports), ("column_shares", self.column_shares and len(self.column_shares))):
+        for name, count in (
+            ("supports", self.supports),
+            ("column_shares", self.column_shares and len(self.column_shares)),
+        ):
             if count not in (None, len(places)):
                 raise SettingError(name, f"it does not match the {len(places)} supports. Mend or remove it.")
         return places, 1.0 if self.separation is None else self.separation

@@ -10,7 +10,7 @@ from pydantic import Field
 from rsa_kernels._arrays import FloatArray, expand, stack
 from rsa_kernels.dynamics.modes import Modes
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
-from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.structures.floors import responses
@@ -47,7 +47,9 @@ class Shaken(WithStructure, OneMotion):
 
     def responses(self, structure: Structure) -> Responses:
         if self.direction not in structure.loads:
-            raise SettingError("direction", f"the structure is shaken only along {' or '.join(structure.loads)}. Set that.")
+            raise SettingError(
+                "direction", f"the structure is shaken only along {' or '.join(structure.loads)}. Set that."
+            )
         return structure.responses if self.direction == "z" else responses(structure, self.direction)
 
     def kept_responses(self, structure: Structure, layout: Layout) -> Responses:

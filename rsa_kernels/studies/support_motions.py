@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, IntArray
-from rsa_kernels.errors import placed, SettingError
+from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.motion.conversion import Motion, PeakModel, compatible_spectrum, power_spectrum
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.fields import Field, RecordedField, WaveField
@@ -52,14 +52,17 @@ class SupportMotions(Sampling):
     wave_speed: Speed | None = setting(None, "Apparent; waves travel towards increasing position.")
     ground_displacement: Length | None = setting(None, "The peak for a design spectrum; by default the code's.")
     directions: dict[Direction, Component] | None = setting(
-        None, "For `matrices` whose supports move in several directions: which are shaken, like `{x: {}, z: {scale: 0.7}}`.",
+        None,
+        "For `matrices` whose supports move in several directions: which are shaken, like `{x: {}, z: {scale: 0.7}}`.",
         min_length=1,
     )
 
     def shakings(self, supports: Supports) -> dict[str, Shaking]:
         available = sorted(set(supports.direction))
         if self.directions is None and len(available) > 1:
-            raise SettingError("directions", f"the supports move along {' and '.join(available)}. Say which are shaken.")
+            raise SettingError(
+                "directions", f"the supports move along {' and '.join(available)}. Say which are shaken."
+            )
         found = {}
         for axis, own in (self.directions or {available[0]: Component.model_validate({})}).items():
             if axis not in available:
@@ -74,7 +77,9 @@ class SupportMotions(Sampling):
         self._check(list(found.values()), supports)
         return found
 
-    def fields(self, shakings: dict[str, Shaking], supports: Supports, damping: float) -> tuple[dict[str, Field], PeakModel]:
+    def fields(
+        self, shakings: dict[str, Shaking], supports: Supports, damping: float
+    ) -> tuple[dict[str, Field], PeakModel]:
         first = next(iter(shakings.values()))
         if first.recorded:
             records = [motion for own in shakings.values() for motion in own.motions if isinstance(motion, Record)]
@@ -97,7 +102,8 @@ class SupportMotions(Sampling):
     def bounded(self, shaking: Shaking) -> bool:
         """Whether the ground displacement is finite, so that a pseudo-static part exists."""
         return shaking.recorded or all(
-            getattr(motion, "bounded_displacement", False) or self.stated_displacement(motion) for motion in shaking.motions
+            getattr(motion, "bounded_displacement", False) or self.stated_displacement(motion)
+            for motion in shaking.motions
         )
 
     def stated_displacement(self, motion: Motion) -> float | None:
@@ -117,7 +123,9 @@ class SupportMotions(Sampling):
     def _check(self, shakings: list[Shaking], supports: Supports) -> None:
         motions = [motion for own in shakings for motion in own.motions]
         if len({getattr(motion, "displacement_factor", 1.0) for motion in motions}) > 1:
-            raise SettingError((), "its spectra have different factors on displacements. Give them one behaviour factor.")
+            raise SettingError(
+                (), "its spectra have different factors on displacements. Give them one behaviour factor."
+            )
         if self.ground_displacement and not any(isinstance(motion, DesignSpectrum) for motion in motions):
             raise SettingError("ground_displacement", "only a design spectrum takes it. Remove it.")
         if not any(own.recorded for own in shakings):
@@ -128,7 +136,9 @@ class SupportMotions(Sampling):
             self.coherency.check(self.wave_speed, float(np.ptp(supports.positions)))
             return
         if not all(own.recorded for own in shakings) or self.coherency or self.wave_speed:
-            raise SettingError((), "records act as they are. Give them for every direction, with no `coherency` or `wave_speed`.")
+            raise SettingError(
+                (), "records act as they are. Give them for every direction, with no `coherency` or `wave_speed`."
+            )
         clocks = {(motion.time_step, motion.steps) for motion in motions if isinstance(motion, Record)}
         if len(self.offsets or ()) != len(supports.positions) and (self.offsets or len(clocks) > 1):
             raise SettingError(
@@ -141,7 +151,9 @@ class SupportMotions(Sampling):
 def _motions(giver: Component | SupportMotions, count: int) -> list[Motion]:
     giver.one_of("motion", "support_motions")
     if giver.support_motions is not None and len(giver.support_motions) != count:
-        raise SettingError("support_motions", f"it lists {len(giver.support_motions)} for {count} supports. Give one for each.")
+        raise SettingError(
+            "support_motions", f"it lists {len(giver.support_motions)} for {count} supports. Give one for each."
+        )
     motions = []
     for index, settings in enumerate(giver.support_motions or filter(None, [giver.motion])):
         with placed(*(("support_motions", index) if giver.support_motions else ("motion",))):

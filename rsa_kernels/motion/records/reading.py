@@ -56,7 +56,9 @@ class RecordFile:
             found = [channel for channel in channels if channel.quantity == "acceleration"] or channels[:1]
             found = [channel for channel in found if channel.unit] or found
         else:
-            found = [channel for channel in channels if isinstance(component, str) and key(channel.name) == key(component)]
+            found = [
+                channel for channel in channels if isinstance(component, str) and key(channel.name) == key(component)
+            ]
             if not found and str(component).isdecimal() and 1 <= int(component) <= len(channels):
                 found = [channels[int(component) - 1]]
             found = found or [c for c in channels if c.name.isdecimal() and int(c.name) == component]

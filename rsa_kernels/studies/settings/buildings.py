@@ -72,7 +72,9 @@ class UniformBuilding(BuildingSettings):
         else:
             frequency = np.asarray(buildings.storey_frequency_for(self.period, self.storeys))
         ratios = self.eccentricity, self.frequency_ratio, self.stiffness_ratio
-        return buildings.uniform_building(self.storeys, self.plan, self.floor_mass, frequency, *ratios, self.storey_height)
+        return buildings.uniform_building(
+            self.storeys, self.plan, self.floor_mass, frequency, *ratios, self.storey_height
+        )
 
 
 class StoreyTable(BuildingSettings):
@@ -159,4 +161,6 @@ class FrameBuilding(BuildingSettings):
             for index, frame in enumerate(self.frames)
         ]
         assert structure.frames is not None
-        return replace(structure, dashpots=buildings.from_frames(structure.frames.geometry, np.array(each)), uncoupled=())
+        return replace(
+            structure, dashpots=buildings.from_frames(structure.frames.geometry, np.array(each)), uncoupled=()
+        )

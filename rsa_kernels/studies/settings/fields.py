@@ -71,7 +71,9 @@ class Number(_Value):
             (self.most, self.most is not None and number > self.most, "at most"),
         ):
             if wrong:
-                raise InputError(f"{number:g} is out of range. Give a value {words} {bound:g} {self.unit}".strip() + ".")
+                raise InputError(
+                    f"{number:g} is out of range. Give a value {words} {bound:g} {self.unit}".strip() + "."
+                )
         return number
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:

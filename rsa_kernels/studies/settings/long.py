@@ -92,7 +92,9 @@ class Bridge(StructureSettings):
             raise SettingError("spans", f"it lists {len(lengths)} spans. The limits are 1 and {MAX_SUPPORTS - 1}.")
         build = long.bridge_with_period if self.period else long.bridge
         size = self.period or self.flexural_rigidity or 0.0
-        model = build(lengths, self.mass_per_length, size, continuous=self.continuous, pier_stiffness=self._piers(len(lengths)))
+        model = build(
+            lengths, self.mass_per_length, size, continuous=self.continuous, pier_stiffness=self._piers(len(lengths))
+        )
         return replace(model, max_modes=_MODES_PER_SPAN * len(lengths))
 
     def _piers(self, spans: int) -> FloatArray | None:
@@ -102,5 +104,7 @@ class Bridge(StructureSettings):
         if len(values) == spans + 1:
             return np.array(values)
         if spans == 1:
-            raise SettingError("pier_stiffness", "one span has no inner pier. Give a value for each of its two supports.")
+            raise SettingError(
+                "pier_stiffness", "one span has no inner pier. Give a value for each of its two supports."
+            )
         return np.array([np.inf, *one_each(values, spans - 1, "pier_stiffness", "piers"), np.inf])

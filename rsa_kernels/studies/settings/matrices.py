@@ -91,7 +91,9 @@ class Matrices(FloorSettings):
     length_unit: Label = setting("m", "The matrices' unit of length. Time is in seconds.")
     force_unit: Label = setting("N", "Their unit of force; mass is in force·s²/length.")
     influence: dict[Direction, Rows] = setting({}, "By direction, the movement under a unit ground displacement.")
-    responses: list[NamedResponse] = setting([], "Responses beyond `base_shear_y` and the like, and the diaphragms'.", max_length=200)
+    responses: list[NamedResponse] = setting(
+        [], "Responses beyond `base_shear_y` and the like, and the diaphragms'.", max_length=200
+    )
     diaphragms: File | None = setting(
         None, "A table of rigid floors: `storey`, the degrees of freedom `x`, `y` and `rotation`, `height`, `bx`, `by`."
     )
@@ -127,7 +129,9 @@ class Matrices(FloorSettings):
             for axis in "xyz"
             if (dof := getattr(support, axis))
         ]
-        used = [support.dof for support in supports] + [d for dofs in (floors.dofs.values() if floors else ()) for d in dofs]
+        used = [support.dof for support in supports] + [
+            d for dofs in (floors.dofs.values() if floors else ()) for d in dofs
+        ]
         _check_dofs(np.array(used, dtype=int) + 1, size, once=True)
         if self.supports and (floors or len({support.support for support in supports}) < len(self.supports)):
             raise SettingError("supports", "each needs `x`, `y` or `z`, and they cannot go with `diaphragms`.")
@@ -136,7 +140,9 @@ class Matrices(FloorSettings):
             springs,
             influence,
             dashpots=in_si(self.damping_matrix, "C", "damping") if self.damping_matrix else None,
-            responses=self._named(stiffness, unit, force, length) + _reactions(springs, supports) + _base_shears(springs, influence),
+            responses=self._named(stiffness, unit, force, length)
+            + _reactions(springs, supports)
+            + _base_shears(springs, influence),
             floors=floors,
             positions=[support.position for support in self.supports],
             support_dofs=supports,
@@ -157,7 +163,9 @@ class Matrices(FloorSettings):
     def _influence(self, size: int, floors: Floors | None, mass: Matrix) -> dict[str, FloatArray]:
         if self.supports and self.influence:
             raise SettingError("influence", "it follows from `supports`. Remove it.")
-        vectors = {axis: rows.rows(size, f"influence_{axis}", axis, "influence") for axis, rows in self.influence.items()}
+        vectors = {
+            axis: rows.rows(size, f"influence_{axis}", axis, "influence") for axis, rows in self.influence.items()
+        }
         if any(len(vector) != 1 for vector in vectors.values()):
             raise SettingError("influence", "a file holds several vectors. Give one for each direction.")
         if vectors or self.supports:
@@ -172,7 +180,9 @@ class Matrices(FloorSettings):
         for index, response in enumerate(self.responses):
             name = response.name
             if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,60}", name):
-                raise SettingError(("responses", index, "name"), "it cannot name a variable. Use letters, digits and _.")
+                raise SettingError(
+                    ("responses", index, "name"), "it cannot name a variable. Use letters, digits and _."
+                )
             rows = response.rows(len(unit), name)
             rows = rows @ stiffness if response.of_forces else rows
             by_force, by_length = _POWERS[response.unit]

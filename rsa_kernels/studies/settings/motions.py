@@ -105,7 +105,9 @@ class Asce7(_AtOneDamping):
         if self.response_modification > 1 and self.deflection_amplification is None:
             raise SettingError("response_modification", "it reduces displacements too. Add `deflection_amplification`.")
         if self.sd1 / self.sds > self.tl:
-            raise SettingError("tl", f"it lies below TS = {self.sd1 / self.sds:g} s. Check `sds`, `sd1` and their units.")
+            raise SettingError(
+                "tl", f"it lies below TS = {self.sd1 / self.sds:g} s. Check `sds`, `sd1` and their units."
+            )
         options = self.model_dump(include={"response_modification", "importance", "deflection_amplification"})
         return design.asce7(self.sds, self.sd1, self.tl, correct_damping=self._correct, **options)
 
@@ -186,12 +188,14 @@ class _Terms(MotionSettings):
     intensity: Intensity | None = setting(None, "Two-sided density of the bedrock's white noise, over rad/s.")
     ground_frequency: CircularFrequency | None = setting(None, "ωg.")
     ground_damping: FilterDamping | None = setting(None, "ζg.")
-    terms: list[Term] | None = setting(None, "Several terms to add, in place of those three.", min_length=1, max_length=50)
+    terms: list[Term] | None = setting(
+        None, "Several terms to add, in place of those three.", min_length=1, max_length=50
+    )
 
     def _sum(self, high_pass: tuple[float, float] | None) -> Motion:
         for name in Term.model_fields:
             self.one_of(name, "terms")
-        terms = [[getattr(term, name) for name in Term.model_fields] for term in self.terms or [self]]
+        terms = [[getattr(term, name) for name in Term.model_fields] for term in self.terms or (self,)]
         return power.FilteredNoise(tuple(power.GroundFilter(s, (w, z), high_pass) for s, w, z in terms))
 
 

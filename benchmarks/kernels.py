@@ -1,0 +1,167 @@
+"""Each kernel against its peers, on one core and in one run: python benchmarks/kernels.py [NAME...]"""
+
+import os
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+
+import contextlib
+import io
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import peers
+import scipy
+from measure import Row, main, ratio, seconds
+
+from rsa_kernels import dynamics, methods, motion, structures
+from rsa_kernels.dynamics.hysteresis import YieldingBuilding
+from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
+from rsa_kernels.pipeline.compute import compute_block
+from rsa_kernels.pipeline.plan import make_plan, save_plan
+from rsa_kernels.pipeline.store import Store
+from rsa_kernels.pipeline.study_file import load_study_file
+
+EXAMPLES = Path(__file__).parents[1] / "config" / "examples"
+GROUND = (0.01, 15.0, 0.6)
+KANAI_TAJIMI = dict(zip(("type", "intensity", "ground_frequency", "ground_damping"), ("kanai_tajimi", *GROUND)))
+
+
+def per_point(study: dict[str, Any]) -> float:
+    """What a block's job takes for each point, with its errors and writing."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
+        store = Store.of(folder)
+        save_plan(plan := make_plan(load_study_file({"studies": {"timed": study}}), store), store)
+        own = plan.studies[0]
+        return seconds(lambda: [compute_block(store, block.name) for block in own.blocks], 4) / own.points
+
+
+def seven_storeys() -> dict[str, Any]:
+    columns = np.loadtxt(EXAMPLES / "seven_storeys.csv", delimiter=",", skiprows=1).T
+    mass, radius, kx, ky, twist, ex, ey, height = columns[1:9] * np.array([[1e3, 1, 1e6, 1e6, 1e6, 1, 1, 1]]).T
+    named = {"mass": mass, "inertia": mass * radius**2, "kx": kx, "ky": ky, "k_theta": twist, "ex": ex, "ey": ey}
+    return named | {"height": height, "plan": columns[9:].T}
+
+
+def accelerogram(steps: int, time_step: float, seed: int = 0) -> Any:
+    envelope = motion.Envelope(steps * time_step * 0.8, time_step)
+    return motion.simulate(motion.clough_penzien(*GROUND, 1.5, 0.6), 1, seed, envelope).sample(0)[:steps]
+
+
+def icqc() -> Iterator[Row]:
+    table, spectrum = seven_storeys(), motion.ec8(3.0, "B")
+    peer = seconds(lambda: [peers.spectrum_analysis(table, shift, spectrum) for shift in (0.0, 1.3, -1.3)])
+    shared = {"kind": "icqc", "approaches": ["nominal", "icqc", "exact"], "motion": {"type": "ec8", "ground": "B", "pga": 3}}
+    uniform = {"type": "uniform_building", "storeys": 7, "period": 0.7, "plan": [26, 33], "floor_mass": 1e6}
+    grid = {"eccentricity": np.linspace(0, 0.4, 50), "frequency_ratio": np.linspace(0.6, 2, 50)}
+    yield ratio("`icqc` point, 7 uniform storeys, against OpenSeesPy", peer, per_point(shared | {"structure": uniform, "grid": grid}), 20)
+    general = {"type": "storey_table", "file": EXAMPLES / "seven_storeys.csv"}
+    grid = {"stiffness_scale": np.linspace(0.5, 2, 50), "mass_scale": np.linspace(0.5, 2, 50)}
+    yield ratio("The same, eccentric both ways", peer, per_point(shared | {"structure": general, "grid": grid}), 20)
+
+
+def cov() -> Iterator[Row]:
+    peer = seconds(lambda: peers.shear_rates(5, 20 * np.pi, 0.1, 1.1, 1.6, 0.02, GROUND))
+    building = {"type": "uniform_building", "storeys": 5, "storey_frequency": 10, "plan": [10, 10], "floor_mass": 1e5}
+    study = {
+        "kind": "cov",
+        "structure": building | {"damping_model": "dashpots", "torsional_dashpot_ratio": 1.6},
+        "motion": KANAI_TAJIMI,
+        "variation": {"mass": 0.15, "stiffness": 0.15, "eccentricity": 0.15},
+        "grid": {"eccentricity": np.linspace(0, 0.4, 40), "frequency_ratio": np.linspace(0.6, 2, 40)},
+    }
+    alike = study | {"approaches": ["complex_modes"], "eigen_derivatives": False}
+    yield ratio("`cov` point, 5 storeys, against Lyapunov solves with central differences", peer, per_point(alike), 10)
+    yield Row("The same with `normal_modes` and eigen-derivatives too", peer / per_point(study), "×", detail="the peer gives neither")
+
+
+def spectra() -> Iterator[Row]:
+    import eqsig
+    import gmspy
+    import pyrotd
+
+    step, periods = 0.005, np.geomspace(0.05, 10, 200)
+    record = accelerogram(8000, step)
+
+    def filters() -> list[tuple[Any, Any]]:
+        systems = [([-1.0], [1, 0.1 * w, w**2]) for w in 2 * np.pi / periods]
+        return [(top.ravel(), bottom) for top, bottom, _ in (scipy.signal.cont2discrete(s, step, "foh") for s in systems)]
+
+    ready, pyrotd.processes = filters(), 1
+    ours = seconds(lambda: dynamics.response_spectrum(record, step, periods))
+    for name, least, work in (
+        ("`lfilter`", 10, lambda: [np.abs(scipy.signal.lfilter(*own, record)).max() for own in ready]),
+        ("gmspy", 20, lambda: gmspy.elas_resp_spec(step, record, periods, n_jobs=0)),
+        ("eqsig", 20, lambda: eqsig.sdof.pseudo_response_spectra(record, step, periods, 0.05)),
+        ("pyrotd", 20, lambda: pyrotd.calc_spec_accels(step, record, 1 / periods)),
+    ):
+        yield ratio(f"Spectrum, 200 periods × 8,000 steps, against {name}", seconds(work), ours, least)
+
+
+def time_history() -> Iterator[Row]:
+    table, step = seven_storeys(), 0.005
+    record, building = accelerogram(8000, step), structures.storey_building(**table)
+    rows = np.eye(building.size)
+
+    def ours() -> Any:
+        modes = dynamics.solve_modes(building, dynamics.Damping("stiffness_proportional"))
+        return Stepper([modal_oscillators(modes, rows, building.loads["y"])], step).peaks([record])
+
+    def peer() -> None:
+        ops = peers.storey_model(table)
+        peers.shake({2: record}, step, 0.1 / 12.49, linear=True)
+        ops.analyze(len(record) - 1, step)
+
+    yield ratio("Linear time history, 7 storeys, 8,000 steps, against OpenSeesPy", seconds(peer), seconds(ours), 100)
+
+
+def correction() -> Iterator[Row]:
+    grid = {
+        "period": np.geomspace(0.05, 5, 200),
+        "damping": np.array([0.01, 0.02, 0.05]),
+        "separation": np.linspace(10, 500, 50),
+        "wave_speed": np.geomspace(200, 5000, 20),
+    }
+    ours = per_point({"kind": "spectrum_correction", "motion": KANAI_TAJIMI, "coherency": {"type": "loh_yeh"}, "grid": grid})
+    points = np.array([np.random.default_rng(seed).choice(values, 200) for seed, values in enumerate(grid.values())])
+
+    def by_quad(tolerance: float) -> Any:
+        return np.array([peers.correction_by_quad(t, z, d / v, GROUND, tolerance) for t, z, d, v in points.T])
+
+    line = methods.SupportLine(motion.kanai_tajimi(*GROUND), motion.LohYeh(), np.arange(2.0))
+    errors = np.abs(np.array([line.corrections(*points)[0], by_quad(1e-4)]) - by_quad(1e-9)).max(axis=1)
+    detail = f"; largest errors {errors[0]:.0e} and {errors[1]:.0e}"
+    yield ratio("Correction map of 600,000 points, against `quad`", seconds(lambda: by_quad(1e-4)) / 200, ours, 200, detail)
+
+
+def bouc_wen() -> Iterator[Row]:
+    study = load_study_file(EXAMPLES / "barron_ayala.yaml").studies[0].settings
+    building = YieldingBuilding(study.model(), study.structure.damping_rule(), methods.BoucWen())
+    step = 0.02
+    motions = [np.array([accelerogram(2000, step, 2 * seed + axis) for axis in range(2)]) for seed in range(200)]
+    elastic = building.peak_ductility(1e3 * building.stiffness, motions, step, 4).mean(axis=0) * 1e3
+    strength = elastic * building.stiffness / 3
+    exact = building.peak_ductility(strength, motions[:1], step, 64)[0]
+
+    def error(peaks: Any) -> float:
+        return float(np.abs(peaks / exact - 1).max())
+
+    stable = building.stable_divisions(step)
+    own = next(n for n in stable * 2 ** np.arange(5) if error(building.peak_ductility(strength, motions[:1], step, n)) < 0.02)
+    ours = seconds(lambda: building.peak_ductility(strength, motions, step, own)) / len(motions)
+    for divisions in 2 ** np.arange(8):
+        start = time.perf_counter()
+        missed = error(peers.yielding_peaks(building, strength, motions[0], step, int(divisions)))
+        peer = time.perf_counter() - start
+        if divisions == 1:
+            yield Row("Bouc-Wen history, 48 elements, 2,000 steps, against OpenSeesPy", peer / ours, "×", detail=f"it errs by {missed:.0%}")
+        if missed < 0.02:
+            break
+    yield ratio("The same, with both within 2% in every peak", peer, ours, 300, f"; {own} and {divisions} divisions of the step")
+
+
+if __name__ == "__main__":
+    main([icqc, cov, spectra, time_history, correction, bouc_wen])

@@ -1,0 +1,64 @@
+"""Timing and memory, and the table that they are printed in."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Row:
+    what: str
+    measured: float
+    unit: str
+    least: float | None = None
+    most: float | None = None
+    detail: str = ""
+
+    def __str__(self) -> str:
+        met = (self.least is None or self.measured >= self.least) and (self.most is None or self.measured <= self.most)
+        target = f"≥ {self.least:g}" if self.least else f"≤ {self.most:g}" if self.most else ""
+        value = f"{self.measured:,.0f}" if self.measured >= 100 else f"{self.measured:.3g}"
+        return f"| {self.what} | {value}{self.unit} | {target}{self.unit * bool(target)}{' (missed)' * (not met)} | {self.detail} |"
+
+
+def seconds(work: Callable[[], Any], budget: float = 2.0) -> float:
+    """The best of the calls that fit in the budget, after one call to warm up."""
+    work()
+    times: list[float] = []
+    while sum(times) < budget:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def ratio(what: str, peer: float, ours: float, least: float, detail: str = "") -> Row:
+    return Row(what, peer / ours, "×", least, detail=f"{duration(ours)} against {duration(peer)}{detail}")
+
+
+def duration(value: float) -> str:
+    factor, unit = next((f, u) for f, u in ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")) if value * f >= 1 or u == "ns")
+    return f"{value * factor:.3g} {unit}"
+
+
+def command(*words: Any) -> tuple[float, float]:
+    """A command's wall time, and the most megabytes that any of its processes held."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: python {' '.join(map(str, words))}")
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6
+
+
+def main(benchmarks: Iterable[Callable[[], Iterator[Row]]]) -> None:
+    """Run the benchmarks named on the command line, or all."""
+    print("| Measure | Result | Target | Detail |\n|---|---|---|---|")
+    for benchmark in benchmarks:
+        if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            for row in benchmark():
+                print(row, flush=True)

@@ -1,0 +1,125 @@
+"""Large studies through the real command, on two cores: python benchmarks/scale.py [NAME...]"""
+
+import json
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy
+from measure import Row, command, duration, main
+
+from rsa_kernels.pipeline.collect import collect_study
+from rsa_kernels.pipeline.compute import compute_block
+from rsa_kernels.pipeline.plan import make_plan, save_plan
+from rsa_kernels.pipeline.store import Store
+from rsa_kernels.pipeline.study_file import load_study_file
+
+EC8 = {"type": "ec8", "ground": "B", "pga": 3}
+
+
+def written(folder: str, study: dict[str, Any]) -> Path:
+    path = Path(folder, "study.json")
+    path.write_text(json.dumps({"studies": {"large": study}}))
+    return path
+
+
+def rsa_study(verb: str, study: Path, out: str, cores: int = 2) -> tuple[float, float]:
+    return command("-m", "rsa_kernels", verb, study, "--out", study.parent / out, "--cores", cores)
+
+
+def icqc_map(periods: list[float], side: int = 100) -> dict[str, Any]:
+    return {
+        "kind": "icqc",
+        "structure": {"type": "uniform_building", "storeys": 7, "plan": [26, 33], "floor_mass": 1e6},
+        "motion": EC8,
+        "outputs": {"variables": ["displacement"], "storeys": [7], "locations": ["centre"]},
+        "grid": {
+            "eccentricity": {"from": 0, "to": 0.4, "count": side},
+            "frequency_ratio": {"from": 0.6, "to": 2, "count": side},
+            "period": periods,
+        },
+    }
+
+
+def million_points() -> Iterator[Row]:
+    periods = np.linspace(0.3, 2, 100).tolist()
+    with tempfile.TemporaryDirectory() as folder:
+        tenth = rsa_study("run", written(folder, icqc_map(periods[::10])), "tenth")[0]
+        study = written(folder, icqc_map(periods))
+        wall, megabytes = rsa_study("run", study, "out")
+        log = Path(folder, "out/.store/logs/snakemake.log").read_text()
+        kernels = sum(map(float, re.findall(r"took ([\d.]+) s in the kernels", log))) / 2
+        yield Row("A million `icqc` points: largest process", megabytes, " MB", most=1000)
+        yield Row("Wall time outside the kernels", 100 * (1 - kernels / wall), "%", most=20, detail=f"of {duration(wall)}")
+        yield Row("Time over that of 100,000 points", wall / tenth, "×", most=11, detail=f"those take {duration(tenth)}")
+
+        Path(folder, "Snakefile").write_text("rule all:\n    input: []\n")
+        trivial = min(command("-m", "snakemake", "-s", Path(folder, "Snakefile"), "-d", folder, "-c", 2)[0] for _ in range(5))
+        for verb, words in (("check", "`check`"), ("run", "A run with nothing to do")):
+            own = min(rsa_study(verb, study, "out")[0] for _ in range(5))
+            yield Row(f"{words}, over a trivial Snakefile's", own / trivial, "×", most=3, detail=duration(own))
+        added = rsa_study("run", written(folder, icqc_map([*periods, 2.5])), "out")[0]
+        yield Row("Adding one value to an axis of 100, of the full run", 100 * added / wall, "%", most=15, detail=duration(added))
+        alone = rsa_study("run", written(folder, icqc_map(periods)), "one", cores=1)[0]
+        yield Row("Two cores over one", alone / wall, "×", least=1.7, detail=f"one takes {duration(alone)}")
+
+
+def many_edits() -> Iterator[Row]:
+    """The edits are planned and computed in this process, to save 200 starts of Snakemake."""
+    periods = np.linspace(0.3, 2, 200).tolist()
+    with tempfile.TemporaryDirectory() as folder:
+        store = Store.of(Path(folder, "edited"))
+        for count in range(1, len(periods) + 1):
+            plan = make_plan(load_study_file(study := written(folder, icqc_map(periods[:count], 10))), store)
+            save_plan(plan, store)
+            for block in plan.studies[0].blocks:
+                compute_block(store, block.name)
+        collect_study(store, "large")
+        times = {}
+        for out in ("edited", "fresh"):
+            rsa_study("run", study, out)
+            times[out] = min(rsa_study("check", study, out)[0] for _ in range(5))
+        yield Row("Planning after 200 edits, over a fresh store", times["edited"] / times["fresh"], "×", most=2)
+
+
+def long_bridge() -> Iterator[Row]:
+    ground = {"intensity": 0.01, "ground_frequency": 15, "ground_damping": 0.6, "filter_frequency": 1.5, "filter_damping": 0.6}
+    study = {
+        "kind": "multi_support",
+        "structure": {"type": "bridge", "spans": 19, "separation": 50, "period": 1, "mass_per_length": 1e4},
+        "motion": {"type": "clough_penzien"} | ground,
+        "coherency": {"type": "loh_yeh"},
+        "wave_speed": 500,
+        "modes": 60,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        wall, megabytes = rsa_study("run", written(folder, study), "out")
+        yield Row("A bridge of 20 supports and 60 modes: largest process", megabytes, " MB", most=1000, detail=f"run: {duration(wall)}")
+
+
+def sparse_model() -> Iterator[Row]:
+    """A lattice of 20 × 25 × 40 springs, fixed at one end, with every second node massless."""
+
+    def chain(count: int, held: float) -> Any:
+        stretch = scipy.sparse.eye_array(count) - scipy.sparse.eye_array(count, k=-1)
+        return stretch.T @ scipy.sparse.diags_array(np.r_[held, np.ones(count - 1)]) @ stretch
+
+    stiffness = 1e9 * scipy.sparse.kronsum(scipy.sparse.kronsum(chain(20, 0), chain(25, 0)), chain(40, 1))
+    structure = {"type": "matrices", "mass": "m.mtx", "stiffness": "k.mtx", "influence": {"y": {"first": 1}}}
+    with tempfile.TemporaryDirectory() as folder:
+        scipy.io.mmwrite(Path(folder, "k.mtx"), stiffness)
+        scipy.io.mmwrite(Path(folder, "m.mtx"), scipy.sparse.diags_array(1e4 * (np.arange(20_000) % 2)))
+        wall, megabytes = rsa_study("run", written(folder, {"kind": "modal_response", "structure": structure, "motion": EC8}), "out")
+        yield Row("50 modes of 20,000 degrees of freedom: largest process", megabytes, " MB", most=1000, detail=f"run: {duration(wall)}")
+
+
+def default_study() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Row("The default study, with nothing cached", command("-m", "rsa_kernels", "run", "--out", folder, "--cores", 2)[0], " s", most=60)
+
+
+if __name__ == "__main__":
+    main([default_study, million_points, many_edits, long_bridge, sparse_model])

@@ -1,0 +1,3 @@
+from rsa_kernels.cli import main
+
+main()
