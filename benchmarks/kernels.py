@@ -54,10 +54,19 @@ def accelerogram(steps: int, time_step: float, seed: int = 0) -> Any:
 def icqc() -> Iterator[Row]:
     table, spectrum = seven_storeys(), motion.ec8(3.0, "B")
     peer = seconds(lambda: [peers.spectrum_analysis(table, shift, spectrum) for shift in (0.0, 1.3, -1.3)])
-    shared = {"kind": "icqc", "approaches": ["nominal", "icqc", "exact"], "motion": {"type": "ec8", "ground": "B", "pga": 3}}
+    shared = {
+        "kind": "icqc",
+        "approaches": ["nominal", "icqc", "exact"],
+        "motion": {"type": "ec8", "ground": "B", "pga": 3},
+    }
     uniform = {"type": "uniform_building", "storeys": 7, "period": 0.7, "plan": [26, 33], "floor_mass": 1e6}
     grid = {"eccentricity": np.linspace(0, 0.4, 50), "frequency_ratio": np.linspace(0.6, 2, 50)}
-    yield ratio("`icqc` point, 7 uniform storeys, against OpenSeesPy", peer, per_point(shared | {"structure": uniform, "grid": grid}), 20)
+    yield ratio(
+        "`icqc` point, 7 uniform storeys, against OpenSeesPy",
+        peer,
+        per_point(shared | {"structure": uniform, "grid": grid}),
+        20,
+    )
     general = {"type": "storey_table", "file": EXAMPLES / "seven_storeys.csv"}
     grid = {"stiffness_scale": np.linspace(0.5, 2, 50), "mass_scale": np.linspace(0.5, 2, 50)}
     yield ratio("The same, eccentric both ways", peer, per_point(shared | {"structure": general, "grid": grid}), 20)
@@ -75,7 +84,12 @@ def cov() -> Iterator[Row]:
     }
     alike = study | {"approaches": ["complex_modes"], "eigen_derivatives": False}
     yield ratio("`cov` point, 5 storeys, against Lyapunov solves with central differences", peer, per_point(alike), 10)
-    yield Row("The same with `normal_modes` and eigen-derivatives too", peer / per_point(study), "×", detail="the peer gives neither")
+    yield Row(
+        "The same with `normal_modes` and eigen-derivatives too",
+        peer / per_point(study),
+        "×",
+        detail="the peer gives neither",
+    )
 
 
 def spectra() -> Iterator[Row]:
@@ -88,7 +102,9 @@ def spectra() -> Iterator[Row]:
 
     def filters() -> list[tuple[Any, Any]]:
         systems = [([-1.0], [1, 0.1 * w, w**2]) for w in 2 * np.pi / periods]
-        return [(top.ravel(), bottom) for top, bottom, _ in (scipy.signal.cont2discrete(s, step, "foh") for s in systems)]
+        return [
+            (top.ravel(), bottom) for top, bottom, _ in (scipy.signal.cont2discrete(s, step, "foh") for s in systems)
+        ]
 
     ready, pyrotd.processes = filters(), 1
     ours = seconds(lambda: dynamics.response_spectrum(record, step, periods))
@@ -125,7 +141,9 @@ def correction() -> Iterator[Row]:
         "separation": np.linspace(10, 500, 50),
         "wave_speed": np.geomspace(200, 5000, 20),
     }
-    ours = per_point({"kind": "spectrum_correction", "motion": KANAI_TAJIMI, "coherency": {"type": "loh_yeh"}, "grid": grid})
+    ours = per_point(
+        {"kind": "spectrum_correction", "motion": KANAI_TAJIMI, "coherency": {"type": "loh_yeh"}, "grid": grid}
+    )
     points = np.array([np.random.default_rng(seed).choice(values, 200) for seed, values in enumerate(grid.values())])
 
     def by_quad(tolerance: float) -> Any:
@@ -134,7 +152,9 @@ def correction() -> Iterator[Row]:
     line = methods.SupportLine(motion.kanai_tajimi(*GROUND), motion.LohYeh(), np.arange(2.0))
     errors = np.abs(np.array([line.corrections(*points)[0], by_quad(1e-4)]) - by_quad(1e-9)).max(axis=1)
     detail = f"; largest errors {errors[0]:.0e} and {errors[1]:.0e}"
-    yield ratio("Correction map of 600,000 points, against `quad`", seconds(lambda: by_quad(1e-4)) / 200, ours, 200, detail)
+    yield ratio(
+        "Correction map of 600,000 points, against `quad`", seconds(lambda: by_quad(1e-4)) / 200, ours, 200, detail
+    )
 
 
 def bouc_wen() -> Iterator[Row]:
@@ -150,17 +170,26 @@ def bouc_wen() -> Iterator[Row]:
         return float(np.abs(peaks / exact - 1).max())
 
     stable = building.stable_divisions(step)
-    own = next(n for n in stable * 2 ** np.arange(5) if error(building.peak_ductility(strength, motions[:1], step, n)) < 0.02)
+    own = next(
+        n for n in stable * 2 ** np.arange(5) if error(building.peak_ductility(strength, motions[:1], step, n)) < 0.02
+    )
     ours = seconds(lambda: building.peak_ductility(strength, motions, step, own)) / len(motions)
     for divisions in 2 ** np.arange(8):
         start = time.perf_counter()
         missed = error(peers.yielding_peaks(building, strength, motions[0], step, int(divisions)))
         peer = time.perf_counter() - start
         if divisions == 1:
-            yield Row("Bouc-Wen history, 48 elements, 2,000 steps, against OpenSeesPy", peer / ours, "×", detail=f"it errs by {missed:.0%}")
+            yield Row(
+                "Bouc-Wen history, 48 elements, 2,000 steps, against OpenSeesPy",
+                peer / ours,
+                "×",
+                detail=f"it errs by {missed:.0%}",
+            )
         if missed < 0.02:
             break
-    yield ratio("The same, with both within 2% in every peak", peer, ours, 300, f"; {own} and {divisions} divisions of the step")
+    yield ratio(
+        "The same, with both within 2% in every peak", peer, ours, 300, f"; {own} and {divisions} divisions of the step"
+    )
 
 
 if __name__ == "__main__":

@@ -41,7 +41,9 @@ def ratio(what: str, peer: float, ours: float, least: float, detail: str = "") -
 
 
 def duration(value: float) -> str:
-    factor, unit = next((f, u) for f, u in ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")) if value * f >= 1 or u == "ns")
+    factor, unit = next(
+        (f, u) for f, u in ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")) if value * f >= 1 or u == "ns"
+    )
     return f"{value * factor:.3g} {unit}"
 
 

@@ -31,7 +31,9 @@ def floors(mass: Array, inertia: Array, shift: float = 0.0) -> Any:
     return ops
 
 
-def spring(tag: int, storey: int, place: Sequence[float], materials: list[int], directions: list[int], angle: float = 0) -> None:
+def spring(
+    tag: int, storey: int, place: Sequence[float], materials: list[int], directions: list[int], angle: float = 0
+) -> None:
     """An element across a storey (from 0) at a place in plan, turned by an angle in degrees."""
     ops, ends = opensees(), (1000 + 2 * tag, 1001 + 2 * tag)
     for floor, node in enumerate(ends, storey):
@@ -40,13 +42,32 @@ def spring(tag: int, storey: int, place: Sequence[float], materials: list[int], 
         if floor:
             ops.rigidDiaphragm(3, floor, node)
     cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
-    ops.element("zeroLength", tag, *ends, "-mat", *materials, "-dir", *directions, "-doRayleigh", 1, "-orient", cos, sin, 0, -sin, cos, 0)
+    ops.element(
+        "zeroLength",
+        tag,
+        *ends,
+        "-mat",
+        *materials,
+        "-dir",
+        *directions,
+        "-doRayleigh",
+        1,
+        "-orient",
+        cos,
+        sin,
+        0,
+        -sin,
+        cos,
+        0,
+    )
 
 
 def storey_model(table: dict[str, Array], shift: float = 0.0) -> Any:
     """A shear building from the arguments of `storey_building`."""
     ops = floors(table["mass"], table["inertia"], shift)
-    for storey, (kx, ky, twist, ex, ey) in enumerate(zip(*(table[name] for name in ("kx", "ky", "k_theta", "ex", "ey")))):
+    for storey, (kx, ky, twist, ex, ey) in enumerate(
+        zip(*(table[name] for name in ("kx", "ky", "k_theta", "ex", "ey")))
+    ):
         tags = [3 * storey + 1, 3 * storey + 2, 3 * storey + 3]
         for tag, stiffness in zip(tags, (kx, ky, twist - kx * ey**2 - ky * ex**2)):
             ops.uniaxialMaterial("Elastic", tag, stiffness)
@@ -61,7 +82,9 @@ def cqc(modal: Array, frequency: Array, damping: float) -> Array:
     return np.sqrt(np.einsum("ir,ij,jr->r", modal, rho, modal))
 
 
-def spectrum_analysis(table: dict[str, Array], shift: float, spectrum: Callable[[Array], Array], damping: float = 0.05) -> Array:
+def spectrum_analysis(
+    table: dict[str, Array], shift: float, spectrum: Callable[[Array], Array], damping: float = 0.05
+) -> Array:
     """The floors' CQC displacements along y at the nominal centre, with the masses moved along x."""
     ops, storeys = storey_model(table, shift), len(table["mass"])
     ops.algorithm("Linear")
@@ -102,7 +125,9 @@ def yielding_peaks(building: Any, strength: Array, motion: Array, time_step: flo
         stiffness = building.stiffness[storey, frame]
         ops.uniaxialMaterial("BoucWen", tag, law.post_yield_ratio, stiffness, law.exponent, *shape, 1.0, 0.0, 0.0, 0.0)
         spring(tag, storey, (lever * sin, -lever * cos), [tag], [1], np.degrees(np.arctan2(sin, cos)))
-    shake({1: motion[0], 2: motion[1]}, time_step, 2 * building.damping.ratio / building.modes.frequency[0], linear=False)
+    shake(
+        {1: motion[0], 2: motion[1]}, time_step, 2 * building.damping.ratio / building.modes.frequency[0], linear=False
+    )
     history = []
     for _ in range(motion.shape[1] - 1):
         if ops.analyze(divisions, time_step / divisions):
@@ -125,7 +150,9 @@ def lyapunov_covariance(mass: Array, damping: Array, stiffness: Array, load: Arr
     return scipy.linalg.solve_continuous_lyapunov(state, -source)[:size, :size]
 
 
-def coupled_chain(storeys: int, frequency: float, eccentricity: float, twist: float, psi: float, beta: float) -> tuple[Array, Array]:
+def coupled_chain(
+    storeys: int, frequency: float, eccentricity: float, twist: float, psi: float, beta: float
+) -> tuple[Array, Array]:
     """C and K per unit floor mass on (y, rθ), for Ghafory-Ashtiany and Singh's building."""
     chain = 2 * np.eye(storeys) - np.eye(storeys, k=1) - np.eye(storeys, k=-1)
     chain[-1, -1] = 1
@@ -133,13 +160,17 @@ def coupled_chain(storeys: int, frequency: float, eccentricity: float, twist: fl
     return dashpots, frequency**2 * np.kron([[1, eccentricity], [eccentricity, twist**2]], chain)
 
 
-def shear_rates(storeys: int, frequency: float, eccentricity: float, twist: float, psi: float, beta: float, ground: Sequence[float]) -> Array:
+def shear_rates(
+    storeys: int, frequency: float, eccentricity: float, twist: float, psi: float, beta: float, ground: Sequence[float]
+) -> Array:
     """The rms base shear per unit floor mass, and its three rates in logarithms by central differences."""
     along = np.repeat([1.0, 0.0], storeys)
 
     def rms(mass: float, stiffness: float, coupling: float) -> float:
         dashpots, springs = coupled_chain(storeys, frequency, coupling * eccentricity, twist, psi, beta)
-        covariance = lyapunov_covariance(mass * np.eye(2 * storeys), dashpots, stiffness * springs, mass * along, ground)
+        covariance = lyapunov_covariance(
+            mass * np.eye(2 * storeys), dashpots, stiffness * springs, mass * along, ground
+        )
         return stiffness * np.sqrt(along @ springs @ covariance @ springs @ along)
 
     steps = 1e-5 * np.eye(3)
@@ -159,4 +190,6 @@ def correction_by_quad(period: float, damping: float, delay: float, ground: Sequ
 
     top, options = 30 * max(own, soil) * (1e-4 / tolerance) ** 0.25, {"points": [own, soil], "limit": 20_000}
     whole = scipy.integrate.quad(response, 0, top, epsabs=0, epsrel=tolerance, **options)[0]
-    return np.sqrt((1 + scipy.integrate.quad(cross, 0, top, epsabs=tolerance * whole, epsrel=0, **options)[0] / whole) / 2)
+    return np.sqrt(
+        (1 + scipy.integrate.quad(cross, 0, top, epsabs=tolerance * whole, epsrel=0, **options)[0] / whole) / 2
+    )

@@ -53,16 +53,28 @@ def million_points() -> Iterator[Row]:
         log = Path(folder, "out/.store/logs/snakemake.log").read_text()
         kernels = sum(map(float, re.findall(r"took ([\d.]+) s in the kernels", log))) / 2
         yield Row("A million `icqc` points: largest process", megabytes, " MB", most=1000)
-        yield Row("Wall time outside the kernels", 100 * (1 - kernels / wall), "%", most=20, detail=f"of {duration(wall)}")
-        yield Row("Time over that of 100,000 points", wall / tenth, "×", most=11, detail=f"those take {duration(tenth)}")
+        yield Row(
+            "Wall time outside the kernels", 100 * (1 - kernels / wall), "%", most=20, detail=f"of {duration(wall)}"
+        )
+        yield Row(
+            "Time over that of 100,000 points", wall / tenth, "×", most=11, detail=f"those take {duration(tenth)}"
+        )
 
         Path(folder, "Snakefile").write_text("rule all:\n    input: []\n")
-        trivial = min(command("-m", "snakemake", "-s", Path(folder, "Snakefile"), "-d", folder, "-c", 2)[0] for _ in range(5))
+        trivial = min(
+            command("-m", "snakemake", "-s", Path(folder, "Snakefile"), "-d", folder, "-c", 2)[0] for _ in range(5)
+        )
         for verb, words in (("check", "`check`"), ("run", "A run with nothing to do")):
             own = min(rsa_study(verb, study, "out")[0] for _ in range(5))
             yield Row(f"{words}, over a trivial Snakefile's", own / trivial, "×", most=3, detail=duration(own))
         added = rsa_study("run", written(folder, icqc_map([*periods, 2.5])), "out")[0]
-        yield Row("Adding one value to an axis of 100, of the full run", 100 * added / wall, "%", most=15, detail=duration(added))
+        yield Row(
+            "Adding one value to an axis of 100, of the full run",
+            100 * added / wall,
+            "%",
+            most=15,
+            detail=duration(added),
+        )
         alone = rsa_study("run", written(folder, icqc_map(periods)), "one", cores=1)[0]
         yield Row("Two cores over one", alone / wall, "×", least=1.7, detail=f"one takes {duration(alone)}")
 
@@ -86,7 +98,13 @@ def many_edits() -> Iterator[Row]:
 
 
 def long_bridge() -> Iterator[Row]:
-    ground = {"intensity": 0.01, "ground_frequency": 15, "ground_damping": 0.6, "filter_frequency": 1.5, "filter_damping": 0.6}
+    ground = {
+        "intensity": 0.01,
+        "ground_frequency": 15,
+        "ground_damping": 0.6,
+        "filter_frequency": 1.5,
+        "filter_damping": 0.6,
+    }
     study = {
         "kind": "multi_support",
         "structure": {"type": "bridge", "spans": 19, "separation": 50, "period": 1, "mass_per_length": 1e4},
@@ -97,7 +115,13 @@ def long_bridge() -> Iterator[Row]:
     }
     with tempfile.TemporaryDirectory() as folder:
         wall, megabytes = rsa_study("run", written(folder, study), "out")
-        yield Row("A bridge of 20 supports and 60 modes: largest process", megabytes, " MB", most=1000, detail=f"run: {duration(wall)}")
+        yield Row(
+            "A bridge of 20 supports and 60 modes: largest process",
+            megabytes,
+            " MB",
+            most=1000,
+            detail=f"run: {duration(wall)}",
+        )
 
 
 def sparse_model() -> Iterator[Row]:
@@ -112,13 +136,26 @@ def sparse_model() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         scipy.io.mmwrite(Path(folder, "k.mtx"), stiffness)
         scipy.io.mmwrite(Path(folder, "m.mtx"), scipy.sparse.diags_array(1e4 * (np.arange(20_000) % 2)))
-        wall, megabytes = rsa_study("run", written(folder, {"kind": "modal_response", "structure": structure, "motion": EC8}), "out")
-        yield Row("50 modes of 20,000 degrees of freedom: largest process", megabytes, " MB", most=1000, detail=f"run: {duration(wall)}")
+        wall, megabytes = rsa_study(
+            "run", written(folder, {"kind": "modal_response", "structure": structure, "motion": EC8}), "out"
+        )
+        yield Row(
+            "50 modes of 20,000 degrees of freedom: largest process",
+            megabytes,
+            " MB",
+            most=1000,
+            detail=f"run: {duration(wall)}",
+        )
 
 
 def default_study() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        yield Row("The default study, with nothing cached", command("-m", "rsa_kernels", "run", "--out", folder, "--cores", 2)[0], " s", most=60)
+        yield Row(
+            "The default study, with nothing cached",
+            command("-m", "rsa_kernels", "run", "--out", folder, "--cores", 2)[0],
+            " s",
+            most=60,
+        )
 
 
 if __name__ == "__main__":

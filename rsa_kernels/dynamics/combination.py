@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rsa_kernels._arrays import Batch, FloatArray, bilinear, expand, outer, root
+from rsa_kernels._arrays import Batch, FloatArray, bilinear, diagonal, expand, outer, root, times
 
 #: Correlations have a limit as damping vanishes; this stands in for zero.
 LEAST_DAMPING = 1e-7
@@ -29,7 +29,13 @@ def cqc_correlation(frequency: FloatArray, damping: FloatArray) -> FloatArray:
 
     Takes circular frequencies in rad/s and damping ratios, both (..., mode); returns (..., mode, mode).
     """
-    return correlation_of(white_noise_moments(frequency, damping)[0])
+    stiffness, dashpot = frequency**2, 2 * np.maximum(damping, LEAST_DAMPING) * frequency
+    total, mixed = expand(dashpot) + dashpot[..., None, :], outer(dashpot, stiffness)
+    below = (mixed + mixed.mT) * total
+    below += np.square(expand(stiffness) - stiffness[..., None, :])
+    per_deviation = np.sqrt(2 * dashpot * stiffness)
+    total *= outer(per_deviation, per_deviation)
+    return total / below
 
 
 def rosenblueth_correlation(frequency: FloatArray, damping: FloatArray, duration: Batch) -> FloatArray:
@@ -53,7 +59,7 @@ def gupta_correlation(correlation: FloatArray, rigid: FloatArray) -> FloatArray:
 def combined_square(modal: FloatArray, correlation: FloatArray) -> FloatArray:
     """The double sum over (..., response, mode) values, and exactly zero where it cancels to rounding."""
     square = bilinear(modal, correlation)
-    terms = np.einsum("...rm,...rm,...mm->...r", modal, modal, correlation)
+    terms = times(modal * modal, diagonal(correlation))
     return np.where(square <= 1e-13 * terms, 0.0, square)
 
 

@@ -191,7 +191,13 @@ def with_residual_modes(modes: Modes, structure: Structure, damping: Damping, lo
 
 def _standard(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:
     """TᵀKT and T, where TᵀMT is the identity."""
-    transform = np.linalg.inv(np.linalg.cholesky(mass)).mT
+    lower = np.linalg.cholesky(mass)
+    coupled = np.tril(lower.any(axis=tuple(range(lower.ndim - 2))), -1)
+    if (coupled.any(axis=0) & coupled.any(axis=1)).any():
+        transform = np.linalg.inv(lower).mT
+    else:  # Lumped masses, on or off centre: L = D + N with N·D⁻¹·N = 0, so L⁻¹ = D⁻¹·(D − N)·D⁻¹.
+        inverse = 1 / diagonal(lower)
+        transform = lower.mT * outer(inverse, inverse) * np.where(coupled.T, -1.0, 1.0)
     return project(stiffness, transform), transform
 
 

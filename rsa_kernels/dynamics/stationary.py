@@ -6,6 +6,7 @@ are solved entry by entry. No eigenvector is differentiated, so repeated frequen
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Stationary:
         source = outer(self._drive, self._filtered)
         self._state = self._gain * (source + source.mT)
         self._shapes = modes.displacements
+        self._conjugate_shapes = np.ascontiguousarray(self._shapes.conj()).view(float)
         #: (..., mode, mode): E[q·qᵀ]
         self.covariance: FloatArray = self._in_modes(self._state)
 
@@ -48,26 +50,31 @@ class Stationary:
 
         The arguments may have further leading axes, one entry for each parameter.
         """
-        modes, poles = self._modes, self._modes.poles
-        by_displacement = mass * self._frequency[..., None, :] ** 2 - stiffness
-        by_velocity = mass @ self._damping - damping
-        force = _real_times(join([by_displacement, by_velocity]), join([self._shapes, modes.velocities], -2))
-        change = modes.forcing @ force
-        drive = times(modes.forcing, participation - times(mass, self._participation))
-        gap = expand(poles) - poles[..., None, :]
-        close = np.abs(gap) < 1e-5 * np.abs(expand(poles.real))
-        divided = np.where(
-            close,
-            (expand(self._slope) + self._slope[..., None, :]) / 2,
-            (expand(self._transform) - self._transform[..., None, :]) / np.where(close, 1, gap),
-        )
-        filtered = times(divided * change, self._drive) + self._transform * drive
-        source = change @ self._state + outer(drive, self._filtered) + outer(filtered, self._drive)
-        half = self._in_modes(self._gain * source)
+        forcing, (by_state, by_filter) = self._modes.forcing, self._per_force
+        force = join([mass * self._frequency[..., None, :] ** 2 - stiffness, mass @ self._damping - damping])
+        load = participation - times(mass, self._participation)
+        filtered = np.einsum("...pm,...mp->...p", forcing, _real_times(force, by_filter))
+        filtered = filtered + self._transform * times(forcing, load)
+        forced = _real_times(join([force, expand(load)]), by_state)
+        source = join([forcing, expand(filtered)]) @ join([forced, self._drive[..., None, :]], -2)
+        source *= self._gain
+        half = self._in_modes(source)
         return half + half.mT
 
+    @cached_property
+    def _per_force(self) -> tuple[ComplexArray, ComplexArray]:
+        """What every parameter shares: the sources of Σ′ and of f′, per unit force on each state (and of load)."""
+        poles, states = self._modes.poles, join([self._shapes, self._modes.velocities], -2)
+        gap = expand(poles) - poles[..., None, :]
+        close = np.abs(gap) < 1e-5 * np.abs(poles.real)[..., None, :]
+        divided = (expand(self._slope) + self._slope[..., None, :]) / 2
+        np.divide(expand(self._transform) - self._transform[..., None, :], gap, out=divided, where=~close)
+        by_state = join([states @ self._state, self._filtered[..., None, :]], -2)
+        return by_state, (states * self._drive[..., None, :]) @ divided
+
     def _in_modes(self, matrix: ComplexArray) -> FloatArray:
-        return (self._shapes @ matrix @ self._shapes.mT).real
+        """Re(Ψ·matrix·Ψᵀ); the second product is a real one."""
+        return (self._shapes @ matrix).view(float) @ self._conjugate_shapes.mT
 
 
 def _real_times(real: FloatArray, other: ComplexArray) -> ComplexArray:

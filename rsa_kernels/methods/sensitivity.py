@@ -10,6 +10,7 @@ import scipy
 from rsa_kernels._arrays import (
     Batch,
     FloatArray,
+    bilinear,
     diagonal,
     diagonal_matrix,
     expand,
@@ -74,10 +75,12 @@ def first_order(
         uneven = np.abs(modes.damping_matrix) + np.abs(expand(own) - own[..., None, :]) > 1e-7 * expand(own)
         variance = np.where(expand((repeated(modes.frequency) & uneven).any(axis=(-2, -1))), np.nan, variance)
 
+    weighted = rows @ solution.covariance
+
     def rate(change: System) -> FloatArray:
         dashpots = _uncoupled_rate(modes.frequency, modes.damping_matrix, change) if normal_modes else change.damping
         covariance = solution.covariance_rates(change.mass, dashpots, change.stiffness, change.participation)
-        slope = ((rows @ covariance / 2 + change.rows @ solution.covariance) * rows).sum(axis=-1)
+        slope = bilinear(rows, covariance) / 2 + np.einsum("...rm,...rm->...r", change.rows, weighted)
         return ratio(slope, variance)
 
     rates = {s: np.array([rate(variation.rate(s, part)) for part in range(variation.parts(s))]) for s in sources}

@@ -1,8 +1,10 @@
 """Computing a block: batches of points go through their kind, and come back as rows."""
 
+import ctypes
 import itertools
 import json
 import logging
+import platform
 import sys
 import time
 from collections.abc import Iterator
@@ -27,6 +29,7 @@ Arrays = dict[str, FloatArray]
 
 
 def compute_block(store: Store, name: str) -> None:
+    _reuse_freed_memory()
     task = read_task(store, name)
     groups: dict[str, list[Part]] = {}
     start, began = 0, time.perf_counter()
@@ -38,6 +41,14 @@ def compute_block(store: Store, name: str) -> None:
     print(f"block {name}: {start} points took {time.perf_counter() - began:.3f} s in the kernels", file=sys.stderr)
     parts = [Part(group[0].layout, _joined([part.arrays for part in group])) for group in groups.values()]
     write_block(store.block(task["key"], name), task["boxes"], parts)
+
+
+def _reuse_freed_memory() -> None:
+    """glibc hands large arrays back to the system at once, and a batch then spends a fifth of its time faulting."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold = -1, -3
+        ctypes.CDLL(None).mallopt(trim_threshold, 200_000_000)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 32_000_000)
 
 
 def _compute_box(task: dict[str, Any], box: ValueBox, start: int, files: Files) -> Iterator[Part]:
