@@ -9,7 +9,6 @@ import io
 import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,6 @@ from rsa_kernels.pipeline.plan import make_plan, save_plan
 from rsa_kernels.pipeline.store import Store
 from rsa_kernels.pipeline.study_file import load_study_file
 
-EXAMPLES = Path(__file__).parents[1] / "config" / "examples"
 GROUND = (0.01, 15.0, 0.6)
 KANAI_TAJIMI = dict(zip(("type", "intensity", "ground_frequency", "ground_damping"), ("kanai_tajimi", *GROUND)))
 
@@ -39,20 +37,13 @@ def per_point(study: dict[str, Any]) -> float:
         return seconds(lambda: [compute_block(store, block.name) for block in own.blocks], 4) / own.points
 
 
-def seven_storeys() -> dict[str, Any]:
-    columns = np.loadtxt(EXAMPLES / "seven_storeys.csv", delimiter=",", skiprows=1).T
-    mass, radius, kx, ky, twist, ex, ey, height = columns[1:9] * np.array([[1e3, 1, 1e6, 1e6, 1e6, 1, 1, 1]]).T
-    named = {"mass": mass, "inertia": mass * radius**2, "kx": kx, "ky": ky, "k_theta": twist, "ex": ex, "ey": ey}
-    return named | {"height": height, "plan": columns[9:].T}
-
-
 def accelerogram(steps: int, time_step: float, seed: int = 0) -> Any:
     envelope = motion.Envelope(steps * time_step * 0.8, time_step)
     return motion.simulate(motion.clough_penzien(*GROUND, 1.5, 0.6), 1, seed, envelope).sample(0)[:steps]
 
 
 def icqc() -> Iterator[Row]:
-    table, spectrum = seven_storeys(), motion.ec8(3.0, "B")
+    table, spectrum = peers.seven_storeys(), motion.ec8(3.0, "B")
     peer = seconds(lambda: [peers.spectrum_analysis(table, shift, spectrum) for shift in (0.0, 1.3, -1.3)])
     shared = {
         "kind": "icqc",
@@ -67,7 +58,7 @@ def icqc() -> Iterator[Row]:
         per_point(shared | {"structure": uniform, "grid": grid}),
         20,
     )
-    general = {"type": "storey_table", "file": EXAMPLES / "seven_storeys.csv"}
+    general = {"type": "storey_table", "file": peers.EXAMPLES / "seven_storeys.csv"}
     grid = {"stiffness_scale": np.linspace(0.5, 2, 50), "mass_scale": np.linspace(0.5, 2, 50)}
     yield ratio("The same, eccentric both ways", peer, per_point(shared | {"structure": general, "grid": grid}), 20)
 
@@ -118,7 +109,7 @@ def spectra() -> Iterator[Row]:
 
 
 def time_history() -> Iterator[Row]:
-    table, step = seven_storeys(), 0.005
+    table, step = peers.seven_storeys(), 0.005
     record, building = accelerogram(8000, step), structures.storey_building(**table)
     rows = np.eye(building.size)
 
@@ -158,7 +149,7 @@ def correction() -> Iterator[Row]:
 
 
 def bouc_wen() -> Iterator[Row]:
-    study = load_study_file(EXAMPLES / "barron_ayala.yaml").studies[0].settings
+    study = load_study_file(peers.EXAMPLES / "barron_ayala.yaml").studies[0].settings
     building = YieldingBuilding(study.model(), study.structure.damping_rule(), methods.BoucWen())
     step = 0.02
     motions = [np.array([accelerogram(2000, step, 2 * seed + axis) for axis in range(2)]) for seed in range(200)]

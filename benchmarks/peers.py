@@ -1,18 +1,27 @@
 """The same problems in OpenSeesPy and plain SciPy. The tests use them as independent answers."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy
 
 Array = Any
+EXAMPLES = Path(__file__).parents[1] / "config" / "examples"
 
 
 def opensees() -> Any:
     import openseespy.opensees as ops
 
     return ops
+
+
+def seven_storeys() -> dict[str, Any]:
+    columns = np.loadtxt(EXAMPLES / "seven_storeys.csv", delimiter=",", skiprows=1).T
+    mass, radius, kx, ky, twist, ex, ey, height = columns[1:9] * np.array([[1e3, 1, 1e6, 1e6, 1e6, 1, 1, 1]]).T
+    named = {"mass": mass, "inertia": mass * radius**2, "kx": kx, "ky": ky, "k_theta": twist, "ex": ex, "ey": ey}
+    return named | {"height": height, "plan": columns[9:].T}
 
 
 def floors(mass: Array, inertia: Array, shift: float = 0.0) -> Any:
@@ -87,18 +96,29 @@ def spectrum_analysis(
 ) -> Array:
     """The floors' CQC displacements along y at the nominal centre, with the masses moved along x."""
     ops, storeys = storey_model(table, shift), len(table["mass"])
+
+    def centres() -> list[float]:
+        return [ops.nodeDisp(floor, 2) - shift * ops.nodeDisp(floor, 6) for floor in range(1, storeys + 1)]
+
+    frequency, modal = modal_peaks(3 * storeys, spectrum, centres)
+    return cqc(modal, frequency, damping)
+
+
+def modal_peaks(count: int, spectrum: Callable[[Array], Array], read: Callable[[], list[float]]) -> tuple[Array, Array]:
+    """The present model's frequencies, and what `read` gives for each mode under a spectrum along y."""
+    ops = opensees()
     ops.algorithm("Linear")
     ops.integrator("LoadControl", 0.0)
     ops.analysis("Static")
-    frequency = np.sqrt(ops.eigen("-fullGenLapack", 3 * storeys))
+    frequency = np.sqrt(ops.eigen("-fullGenLapack", count))
     ops.modalProperties()
-    periods = np.r_[0.0, 2 * np.pi / frequency[::-1], 100.0]
+    periods = np.r_[0.0, np.unique(2 * np.pi / frequency), 100.0]
     ops.timeSeries("Path", 1, "-time", *periods, "-values", *spectrum(periods))
     modal = []
-    for mode in range(1, len(frequency) + 1):
+    for mode in range(1, count + 1):
         ops.responseSpectrumAnalysis(1, 2, "-mode", mode)
-        modal.append([ops.nodeDisp(floor, 2) - shift * ops.nodeDisp(floor, 6) for floor in range(1, storeys + 1)])
-    return cqc(np.array(modal), frequency, damping)
+        modal.append(read())
+    return frequency, np.array(modal)
 
 
 def shake(motions: dict[int, Array], time_step: float, by_stiffness: float, *, linear: bool) -> None:

@@ -1,5 +1,7 @@
 """Large studies through the real command, on two cores: python benchmarks/scale.py [NAME...]"""
 
+import contextlib
+import io
 import json
 import re
 import tempfile
@@ -87,8 +89,8 @@ def many_edits() -> Iterator[Row]:
         for count in range(1, len(periods) + 1):
             plan = make_plan(load_study_file(study := written(folder, icqc_map(periods[:count], 10))), store)
             save_plan(plan, store)
-            for block in plan.studies[0].blocks:
-                compute_block(store, block.name)
+            with contextlib.redirect_stderr(io.StringIO()):
+                compute_block(store, plan.studies[0].blocks[0].name)
         collect_study(store, "large")
         times = {}
         for out in ("edited", "fresh"):

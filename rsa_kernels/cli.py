@@ -46,7 +46,7 @@ def cli() -> None:
 @_JSON
 @click.option("--profile", metavar="P", help="`slurm`, or any Snakemake profile.")
 @click.option(
-    "--block-seconds", type=click.FloatRange(1e-6, 1e6), metavar="S", help="Work per job: 12 s, 300 s on a cluster."
+    "--block-seconds", type=click.FloatRange(1e-6, 1e6), metavar="S", help="Work per job: 20 s, 300 s on a cluster."
 )
 def run(
     study: str | None,

@@ -20,7 +20,7 @@ from rsa_kernels.pipeline.validation import with_values
 from rsa_kernels.studies.base import PRESENTATION
 
 #: A job costs about a second before it computes, and on a cluster it also waits in a queue.
-LOCAL_BLOCK_SECONDS = 12.0
+LOCAL_BLOCK_SECONDS = 20.0
 CLUSTER_BLOCK_SECONDS = 300.0
 JOB_SECONDS = 0.8
 _BLOCK_BYTES = 100e6

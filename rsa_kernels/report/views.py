@@ -1,6 +1,6 @@
 """Fitting a kind's figures to a grid: which dimension goes where, and at what value the others are held."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ class View:
     roles: tuple[str | None, str | None, str | None]
     index: dict[str, IntArray]  # positions along every dimension
     roof: bool  # take each point's highest storey
+    _read: dict[str, FloatArray] = field(default_factory=dict)
 
     @property
     def is_error(self) -> bool:
@@ -50,6 +51,11 @@ class View:
         return [self.results.label(dim, at) for at in self.index[dim]] if dim else [""]
 
     def values(self, name: str) -> FloatArray:
+        if name not in self._read:
+            self._read[name] = self._arranged(name)
+        return self._read[name]
+
+    def _arranged(self, name: str) -> FloatArray:
         dims, values = list(self.results.dims(name)), self.results.take(name, self.index)
         if self.roof and "storey" in dims:
             axis, present = dims.index("storey"), ~np.isnan(self.results.take(name.removesuffix("_error"), self.index))

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from support import GROUND, KANAI_TAJIMI, computed
+
+from rsa_kernels import methods, motion
+
+LINE = methods.SupportLine(motion.kanai_tajimi(*GROUND), motion.LohYeh(), np.arange(2.0))
+
+
+def correction(**changes):
+    usual = {
+        "motion": KANAI_TAJIMI,
+        "coherency": {"type": "loh_yeh"},
+        "period": 0.8,
+        "separation": 200,
+        "wave_speed": 500,
+    }
+    return computed({"kind": "spectrum_correction"} | usual, **changes)
+
+
+@settings(max_examples=25)
+@given(st.floats(0.03, 8), st.floats(0.002, 0.3), st.floats(0, 3))
+def test_the_integration_error_is_controlled_for_sharp_peaks_and_long_delays(period, damping, delay):
+    symmetric, antisymmetric = LINE.corrections(period, damping, 500 * delay, 500.0)
+    own = 2 * np.pi / period
+    w = np.arange(0, 40 * max(own, 15), min(damping * own / 4, 0.01))
+    response = LINE.power.density(w) / ((own**2 - w**2) ** 2 + (2 * damping * own * w) ** 2)
+    rho = np.trapezoid(response * np.exp(-0.125 * w * delay / (2 * np.pi)) * np.cos(w * delay)) / np.trapezoid(response)
+    assert symmetric == pytest.approx(np.sqrt((1 + rho) / 2), abs=1e-6)
+    assert symmetric**2 + antisymmetric**2 == pytest.approx(1)
+
+
+def test_independent_supports_give_one_over_root_n_and_identical_ones_one():
+    found = correction(coherency={"type": "independent"}, grid={"supports": [2, 3, 16]})
+    assert_allclose(found.correction, 1 / np.sqrt([2, 3, 16]), 1e-9)
+    found = correction(coherency={"type": "fully_coherent", "wave_passage": False}, supports=5)
+    assert (found.correction, found.antisymmetric_correction) == (1, 0)
+    assert found.modified_spectrum == pytest.approx(found.spectrum.item())
+
+
+def test_many_supports_give_the_root_of_the_mean_correlation():
+    rho = 2 * correction(grid={"separation": [200, 300, 500]}).correction.values ** 2 - 1
+    assert correction(separation=None, positions=[0, 200, 500]).correction == pytest.approx(
+        np.sqrt((3 + 2 * rho.sum()) / 9)
+    )
+
+
+def test_a_table_of_a_model_gives_that_models_correction(folder):
+    rows = [f"{d},{f:.6g},{np.exp(-0.125 * f * d / 500):.8f}" for d in (100, 200) for f in np.geomspace(0.01, 60, 200)]
+    (folder / "table.csv").write_text("\n".join(["Distance [m],Frequency [Hz],Coherency", *rows]))
+    assert correction(coherency={"type": "table", "file": "table.csv"}).correction == pytest.approx(
+        correction().correction.item(), rel=1e-4
+    )
+
+
+def test_simulation_confirms_the_correction_and_the_refinement_changes_only_the_peak_factor():
+    found = correction(samples=150, damping=0.05, grid={"period": [0.2, 0.4, 3]})
+    assert np.abs(found.correction_error).max() < 0.07
+    assert found.simulated_correction_standard_error.max() < 0.01
+    refined = correction(equivalent_duration=True, grid={"period": [0.2, 0.4, 3]})
+    assert_allclose(refined.correction, found.correction, 1e-12)
+    assert 1e-5 < np.abs(refined.modified_spectrum / found.modified_spectrum - 1).max() < 0.05

@@ -1,0 +1,142 @@
+"""Runs that are stopped, disturbed or starved, all through the installed command."""
+
+import os
+import resource
+import signal
+import subprocess
+import time
+
+import netCDF4
+import pytest
+import xarray as xr
+from support import COMMAND, EC8, command, computed, run, spectrum, stamps, write
+
+import rsa_kernels
+
+STUDY = spectrum(period=[0.1, 0.3, 1, 2])
+BLOCKS = "results/.store/*/*.npz"
+
+
+@pytest.fixture
+def started(folder):
+    """Starts a run of one block for each point in its own process group, and waits for a file to appear."""
+    processes = []
+
+    def start(pattern):
+        words = [COMMAND, "run", "study.yaml", "--cores", "1", "--block-seconds", "1e-5"]
+        processes.append(subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True))
+        while not list(folder.glob(pattern)):
+            assert processes[-1].poll() is None, processes[-1].stderr.read()
+            time.sleep(0.01)
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        process.stderr.close()
+
+
+def is_right(study=STUDY):
+    xr.testing.assert_equal(rsa_kernels.open_results()["a"].psa, computed(study).psa)
+    return True
+
+
+def test_ctrl_c_keeps_finished_blocks(folder, started):
+    write({"a": STUDY})
+    process = started(BLOCKS)
+    os.killpg(process.pid, signal.SIGINT)
+    message = process.stderr.read()
+    assert process.wait() == 1
+    assert "Interrupted" in message
+    assert "Traceback" not in message
+    finished = len(list(folder.glob(BLOCKS)))
+    assert 1 <= finished == run()["a"]["reused"] < 4
+    assert is_right()
+
+
+def test_a_kill_at_any_stage_needs_only_the_same_command_again(folder, started):
+    write({"a": STUDY})
+    kept = {}
+    for stage in (BLOCKS, "results/.store/products/a/data-*", "results/.store/products/a/figures-*/*.png"):
+        process = started(stage)
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        kept = {path: path.stat().st_ino for path in folder.glob(BLOCKS)} | kept
+    assert run()["a"]["computed"] == 0
+    assert all(path.stat().st_ino == then for path, then in kept.items())
+    assert is_right()
+    assert {"report.html", "a/figures/psa.svg", "a/tables/psa.csv"} <= stamps().keys()
+
+
+def test_neither_a_second_run_nor_an_edit_disturbs_a_run(folder, started):
+    table = folder / "spectrum.csv"
+    table.write_text("period [s],Sa [g]\n0,0.2\n3,0.5\n")
+    study = STUDY | {"motion": {"type": "spectrum_table", "file": "spectrum.csv"}}
+    expected = computed(study).psa
+    write({"a": study})
+    process = started(BLOCKS)
+    table.write_text("period [s],Sa [g]\n0,0.9\n3,0.9\n")
+    write({"a": study | {"damping": 0.2}})
+    for refused in (command("run", "study.yaml"), command("clean")):
+        assert refused.returncode == 1
+        assert "another run is already using this folder" in refused.stderr
+    assert process.wait() == 0
+    xr.testing.assert_equal(rsa_kernels.open_results()["a"].psa, expected)
+    assert run("study.yaml", "--dry-run")["a"]["computed"] == 4
+
+
+def test_damaged_blocks_and_results_are_made_again_while_a_notebook_holds_the_data(folder):
+    write({"a": STUDY})
+    run("study.yaml", "--block-seconds", "1e-5")
+    cut, flipped, *_ = folder.glob(BLOCKS)
+    cut.write_bytes(cut.read_bytes()[:300])
+    data = bytearray(flipped.read_bytes())
+    data[data.index(b"\x93NUMPY", data.index(b"0/psa")) + 130] ^= 1
+    flipped.write_bytes(data)
+    (folder / "results/a/tables/psa.csv").write_text("spoilt")
+    with netCDF4.Dataset("results/a/data.nc") as notebook:
+        assert run()["a"]["computed"] == 2
+        assert notebook["psa"].shape == (4,)
+    assert is_right()
+    assert (folder / "results/a/tables/psa.csv").read_text().startswith("period [s],")
+
+
+def test_a_job_that_cannot_write_spares_earlier_results_and_other_studies(folder):
+    write({"a": STUDY})
+    run()
+    before = stamps()
+    write({"a": spectrum(period={"from": 0, "to": 4, "count": 60_000}), "b": STUDY | {"motion": EC8 | {"pga": 1}}})
+    failed = command(
+        "run", "study.yaml", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1_300_000,) * 2)
+    )
+    assert failed.returncode == 1
+    assert "study 'a' failed while" in failed.stderr
+    assert "File too large" in failed.stderr
+    assert "Traceback" not in failed.stderr
+    assert os.path.isfile(failed.stderr.split("Log: ")[1].splitlines()[0])
+    assert before.items() <= stamps().items()
+    assert "b/figures/psa.png" in stamps()
+    assert is_right()
+
+
+def test_awkward_paths_and_names_work_and_nothing_is_written_elsewhere(folder):
+    odd, name = folder / 'it\'s a "{büro}" $HOME;', "Étude {1} 'a' $x"
+    odd.mkdir()
+    (folder / "home").mkdir()
+    write({name: STUDY}, odd / "my {study}.yaml")
+    own = {
+        key: value
+        for key, value in os.environ.items()
+        if key not in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR") and "XDG" not in key
+    }
+    run(odd / "my {study}.yaml", "--out", odd / "out {x} é", env=own | {"HOME": str(folder / "home")})
+    assert rsa_kernels.open_results(odd / "out {x} é")[name].psa.shape == (4,)
+    assert {path.name for path in [*folder.iterdir(), *odd.iterdir()]} == {
+        odd.name,
+        "home",
+        "my {study}.yaml",
+        "out {x} é",
+    }
+    assert not list((folder / "home").iterdir())

@@ -1,0 +1,99 @@
+"""What the tests share: small studies, and two ways to run them."""
+
+import contextlib
+import io
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).parents[1]
+RECORDS = ROOT.parent / "shared" / "records"
+EXAMPLES = ROOT / "config" / "examples"
+COMMAND = str(Path(sys.executable).with_name("rsa-study"))
+
+EC8 = {"type": "ec8", "ground": "B", "pga": 3.0}
+GROUND = (0.01, 15.0, 0.6)
+KANAI_TAJIMI = {"type": "kanai_tajimi", "intensity": 0.01, "ground_frequency": 15, "ground_damping": 0.6}
+CLOUGH_PENZIEN = KANAI_TAJIMI | {"type": "clough_penzien", "filter_frequency": 1.5, "filter_damping": 0.6}
+BUILDING = {
+    "type": "uniform_building",
+    "storeys": 3,
+    "period": 0.5,
+    "plan": [12, 9],
+    "floor_mass": 1e5,
+    "eccentricity": 0.15,
+    "frequency_ratio": 1.1,
+}
+TABLE = {"type": "storey_table", "file": str(EXAMPLES / "seven_storeys.csv")}
+
+
+def spectrum(**grid):
+    """The cheapest study there is."""
+    return {
+        "kind": "response_spectrum",
+        "motion": EC8,
+        "period": 1,
+        "outputs": {"variables": "psa"},
+        "plot": {"dpi": 50},
+        "grid": grid,
+    }
+
+
+def example(name, study=0):
+    """One study of a shipped example, with its files' paths made absolute."""
+    from rsa_kernels.pipeline.document import read_document
+
+    found = list(read_document(EXAMPLES / f"{name}.yaml").data["studies"].values())[study]
+    if "file" in found.get("structure", {}):
+        found["structure"]["file"] = str(EXAMPLES / found["structure"]["file"])
+    return found
+
+
+def update(study, out, block_seconds=20.0):
+    """Plan, compute and collect in this process. Returns the dataset and the plan."""
+    from rsa_kernels.pipeline.collect import collect_study
+    from rsa_kernels.pipeline.compute import compute_block
+    from rsa_kernels.pipeline.netcdf import open_dataset
+    from rsa_kernels.pipeline.plan import make_plan, save_plan
+    from rsa_kernels.pipeline.store import Store
+    from rsa_kernels.pipeline.study_file import load_study_file
+
+    store = Store.of(out)
+    save_plan(plan := make_plan(load_study_file({"studies": {"s": study}}), store, 1, block_seconds), store)
+    with contextlib.redirect_stderr(io.StringIO()):
+        for block in plan.studies[0].blocks:
+            compute_block(store, block.name)
+    if "data" in plan.studies[0].stale:
+        collect_study(store, "s")
+    return open_dataset(Path(out, "s", "data.nc")), plan.studies[0]
+
+
+def computed(study=None, **settings):
+    with tempfile.TemporaryDirectory() as out:
+        return update((study or {}) | settings, out)[0]
+
+
+def write(studies, path="study.yaml", **top):
+    Path(path).write_text(yaml.safe_dump(top | {"studies": studies}, sort_keys=False, allow_unicode=True))
+    return path
+
+
+def command(*words, **options):
+    return subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, timeout=600, **options)
+
+
+def run(*words, **options):
+    """Run study.yaml through the installed command, and return its counts by study."""
+    done = command("run", *(words or ["study.yaml"]), "--json", **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)["studies"]
+
+
+def stamps(out="results"):
+    """What identifies each result file's present copy."""
+    files = (path for path in Path(out).rglob("*") if path.is_file() and ".store" not in path.parts)
+    return {str(path.relative_to(out)): (path.stat().st_ino, path.stat().st_mtime_ns) for path in files}

@@ -1,0 +1,147 @@
+"""Findings, figures and the page."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import BUILDING, CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, example, run, spectrum, update, write
+
+import rsa_kernels
+from rsa_kernels.pipeline.store import Store, read_json
+from rsa_kernels.pipeline.tables import tabulate_study
+from rsa_kernels.report import explorer, page
+from rsa_kernels.report.study_page import plot_study
+
+ICQC = {"kind": "icqc", "structure": BUILDING, "motion": EC8, "plot": {"dpi": 50}}
+HOSTILE = "_a$b$ </script><img src=x onerror=alert(1)> %{x} &amp;"
+FIVE_AXES = {
+    "eccentricity": [0, 0.1, 0.3, 0.9],
+    "frequency_ratio": [0.8, 1, 1.4],
+    "damping": [0.05, 0.02],
+    "ground": ["A", "C"],
+    "storeys": [1, 3],
+}
+
+
+def plotted(study):
+    found, plan = update(study | {"plot": {"dpi": 40} | study.get("plot", {})}, "out")
+    plot_study(store := Store.of("out"), "s")
+    return found, read_json(store.product("s", "figures", plan.versions["figures"]) / "summary.json")
+
+
+def test_findings_come_from_every_point(folder, monkeypatch):
+    from rsa_kernels.pipeline.slabs import slabs
+
+    monkeypatch.setattr("rsa_kernels.report.findings.slabs", lambda shape, inner: slabs(shape, inner, 200))
+    monkeypatch.setattr("rsa_kernels.report.results._READ_VALUES", 100)
+    found, summary = plotted(ICQC | {"grid": FIVE_AXES, "outputs": {"variables": "drift"}})
+    row = next(row for row in summary["errors"] if row["approach"] == "icqc")
+    errors = found.drift_error.sel(approach="icqc")
+    assert (row["low"], row["high"]) == (errors.min(), errors.max())
+    worst = errors.isel(errors.argmin(...))
+    assert row["where"] == ", ".join(
+        f"{dim} {worst[dim].item():{'g' if worst[dim].dtype.kind in 'if' else ''}}" for dim in errors.dims
+    )
+    assert row["share"] == (np.abs(errors).max(["storey", "location"]) <= 0.05).sum() / (found.status == 0).sum()
+    assert summary["ranges"][0]["high"] == found.drift.sel(approach="exact").max()
+    assert summary["flags"][0]["count"] == 8
+
+
+def test_the_dominant_source_is_named(folder):
+    study = {
+        "kind": "cov",
+        "structure": BUILDING,
+        "motion": KANAI_TAJIMI,
+        "variation": {"mass": 0.001, "stiffness": 0.2},
+    }
+    _, summary = plotted(study | {"outputs": {"variables": "displacement_cov"}})
+    assert summary["sources"] == [{"variable": "displacement_cov", "source": "stiffness", "share": 1}]
+
+
+@pytest.mark.parametrize(
+    ("study", "expected"),
+    [
+        (ICQC | {"structure": BUILDING | {"storeys": 1}, "outputs": {"variables": "shear"}}, "shear_error"),
+        (ICQC | {"grid": {"ground": ["A", "B"]}, "outputs": {"variables": "torque"}}, "torque_error_map"),
+        (ICQC | {"structure": BUILDING | {"eccentricity": 3}}, None),
+        (spectrum(), "psa"),
+        (example("multi_support") | {"grid": {"wave_speed": [300]}, "outputs": {"variables": "reaction"}}, "reaction"),
+        (
+            example("ductility") | {"grid": {}, "samples": 8, "motion": CLOUGH_PENZIEN, "strength_reduction": 3},
+            "hysteresis",
+        ),
+        (
+            example("response_spectrum")
+            | {"motion": {"type": "simulated", "target": CLOUGH_PENZIEN}, "outputs": {"variables": "sd"}},
+            "sd",
+        ),
+    ],
+)
+def test_any_grid_gets_the_figures_that_it_can_have(folder, study, expected):
+    names = [figure["name"] for figure in plotted(study)[1]["figures"]]
+    assert {"inputs", expected} <= set(names) if expected else names == []
+    assert all(
+        Path(f"out/s/figures/{name}.{suffix}").stat().st_size > 1000 for name in names for suffix in ("png", "svg")
+    )
+
+
+def test_a_large_grid_is_thinned_and_says_so(folder, monkeypatch):
+    monkeypatch.setattr(explorer, "MOST_VALUES", 500)
+    plotted(spectrum(period={"from": 0, "to": 4, "count": 900}, damping=[0.02, 0.05]))
+    tabulate_study(store := Store.of("out"), "s")
+    page.write_report(store)
+    text = Path("out/report.html").read_text()
+    assert "thinned" in text
+    dims = json.loads(re.search('<script type="application/json">(.*)</script>', text)[1])[0]["dims"]
+    assert 200 < len(dims[0]["labels"]) <= 250
+    assert (dims[0]["labels"][0], dims[0]["labels"][-1]) == (0, 4)
+
+
+def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, program):
+    frames = example("modal_response") | {
+        "approaches": "cqc",
+        "title": HOSTILE,
+        "plot": {"dpi": 50},
+        "outputs": {"variables": "frame_shear"},
+    }
+    frames["structure"]["frames"][0]["name"] = HOSTILE
+    write({"map": ICQC | {"grid": FIVE_AXES, "outputs": {"variables": "shear"}}, "a#b %20": frames}, title=HOSTILE)
+    run()
+    found, report = rsa_kernels.open_results()["map"], folder / "results/report.html"
+    assert report.stat().st_size < 15e6
+    assert "a$b$" in (folder / "results/a#b %20/figures/inputs.svg").read_text()
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with need("playwright.sync_api").sync_playwright() as playwright:
+        tab, trouble = playwright.chromium.launch(executable_path=program("chromium"), args=flags).new_page(), []
+        tab.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        tab.on("pageerror", lambda error: trouble.append(error))
+        tab.on("dialog", lambda dialog: trouble.append(dialog))
+        tab.on(
+            "request", lambda request: request.url.startswith(("data:", report.as_uri())) or trouble.append(request.url)
+        )
+        tab.goto(report.as_uri())
+        assert tab.inner_text("h1") == HOSTILE
+
+        first, second = tab.locator(".explorer").all()
+        first.locator("[name=variable]").select_option("shear")
+        first.locator("[name=approach]").select_option("icqc")
+        for name in ("damping", "ground", "storeys", "storey"):
+            first.locator(f"input[name={name}]").press("End")
+        expected = found.shear.sel(approach="icqc", damping=0.05, ground="C", storeys=3, storey=3).T
+        np.testing.assert_allclose(
+            np.array(first.locator(".plot").evaluate("plot => plot.data[0].z"), float), expected, 1e-6
+        )
+        area = first.locator(".nsewdrag")
+        area.hover(position={"x": 10, "y": 10}, force=True)
+        hovered = first.locator(".hovertext").text_content().split("]")[-1]
+        assert float(hovered) == pytest.approx(expected[-1, 0].item(), rel=1e-5)
+
+        second.locator("[name=horizontal]").select_option("frame")
+        assert HOSTILE in second.locator(".xtick").all_text_contents()
+        for link in tab.eval_on_selector_all(
+            "a[href]:not([href^='#'])", "links => links.map(a => decodeURIComponent(a.pathname))"
+        ):
+            assert Path(link).is_file()
+        assert trouble == []
