@@ -1,5 +1,6 @@
 import os
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -61,3 +62,12 @@ def folder(monkeypatch):
     with tempfile.TemporaryDirectory() as name:
         monkeypatch.chdir(name)
         yield Path(name)
+
+
+@pytest.fixture(scope="session")
+def private_mounts(program):
+    """The start of a command that may mount a small disk which only it sees."""
+    words = [program("unshare"), "--map-root-user", "--mount"]
+    if subprocess.run([*words, "true"], capture_output=True).returncode:
+        unavailable("this system does not let users make mount namespaces")
+    return words

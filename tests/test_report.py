@@ -26,7 +26,7 @@ FIVE_AXES = {
 
 
 def plotted(study):
-    found, plan = update(study | {"plot": {"dpi": 40} | study.get("plot", {})}, "out")
+    found, plan = update(study | {"plot": {"dpi": 50} | study.get("plot", {})}, "out")
     plot_study(store := Store.of("out"), "s")
     return found, read_json(store.product("s", "figures", plan.versions["figures"]) / "summary.json")
 
@@ -111,7 +111,7 @@ def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, p
     run()
     found, report = rsa_kernels.open_results()["map"], folder / "results/report.html"
     assert report.stat().st_size < 15e6
-    assert "a$b$" in (folder / "results/a#b %20/figures/inputs.svg").read_text()
+    assert "a$b$" in (folder / "results/a#b %20/figures/frame_shear.svg").read_text()
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
     with need("playwright.sync_api").sync_playwright() as playwright:
         tab, trouble = playwright.chromium.launch(executable_path=program("chromium"), args=flags).new_page(), []

@@ -166,7 +166,7 @@ def _first_row(source: Source, rows: list[list[str]], lines: list[int]) -> tuple
         good = sum(map(numbers.holds_value, cells))
         if good == len(cells):
             return len(row) <= width or (len(cells) > 1 and 2 * good > len(row))
-        damaged = all(not c or numbers.holds_value(c) or re.search(r"\d", c) for c in cells)
+        damaged = all(not c or numbers.holds_value(c) or re.match(r"(?![^\W\d]{3}).*\d", c) for c in cells)
         return good > 0 and len(row) == width and (damaged or 2 * good > len(cells))
 
     start = next(i for i, row in enumerate(rows) if is_data(row))

@@ -37,10 +37,8 @@ class Pipeline:
         # `rsa-study run` plans first, and starts Snakemake inside the store.
         planned = Path.cwd().name == STORE and Path("plan.json").is_file()
         store = Store(Path.cwd()) if planned else Store(Path(str(config.get("out", "results"))).absolute() / STORE)
-        if workflow.is_main_process:
-            if not planned:
-                self._plan(workflow, store)
-            _trust_the_plan(workflow)
+        if workflow.is_main_process and not planned:
+            self._plan(workflow, store)
         os.environ.update(keep_caches_in(store))
         self._saved = read_json(store.plan)
         self.root = os.path.relpath(store.root)
@@ -80,21 +78,9 @@ class Pipeline:
         except (InputError, RunError) as error:
             print(error, file=sys.stderr)
             sys.exit(2 if isinstance(error, InputError) else 1)
-        remote = workflow.remote_execution_settings is not None and workflow.resource_settings.nodes not in (None, 1)
+        remote = workflow.resource_settings.nodes not in (None, 1)
         seconds = plan.CLUSTER_BLOCK_SECONDS if remote else plan.LOCAL_BLOCK_SECONDS
         cores = 1 if remote else min(workflow.resource_settings.cores or 1, os.cpu_count() or 1)
         plan.save_plan(
             plan.make_plan(study_file, store, cores, float(workflow.config.get("block_seconds", seconds))), store
         )
-
-
-def _trust_the_plan(workflow: Any) -> None:
-    """Work is named by its content and the store has its own lock, so Snakemake's guards would only get in the way."""
-    from snakemake.settings.enums import RerunTrigger
-
-    if workflow.dag_settings is not None:
-        workflow.dag_settings.rerun_triggers = frozenset([RerunTrigger.MTIME])
-        workflow.dag_settings.force_incomplete = True
-    if workflow.execution_settings is not None:
-        workflow.execution_settings.lock = False
-        workflow.execution_settings.keep_going = True

@@ -67,7 +67,10 @@ class View:
         return np.broadcast_to(np.moveaxis(values, order, range(len(order))).reshape(shape), whole)
 
     def flagged(self) -> BoolArray:
-        return self.values("status") != 0
+        """A mean over a suite has no flags of its own."""
+        if all(axis in self.index for axis in self.results.axes):
+            return self.values("status") != 0
+        return np.zeros(self.values(self.figure.variable).shape, dtype=bool)
 
 
 def views(results: Results, figures: tuple[Figure, ...], at: dict[str, Any], errors: list[Extremes]) -> list[View]:

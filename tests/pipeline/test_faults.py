@@ -107,7 +107,12 @@ def test_a_job_that_cannot_write_spares_earlier_results_and_other_studies(folder
     write({"a": STUDY})
     run()
     before = stamps()
-    write({"a": spectrum(period={"from": 0, "to": 4, "count": 60_000}), "b": STUDY | {"motion": EC8 | {"pga": 1}}})
+    write(
+        {
+            "a": spectrum(period={"from": 0, "to": 4, "count": 600}, damping={"from": 0, "to": 0.2, "count": 400}),
+            "b": STUDY | {"motion": EC8 | {"pga": 1}},
+        }
+    )
     failed = command(
         "run", "study.yaml", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1_300_000,) * 2)
     )
@@ -140,3 +145,25 @@ def test_awkward_paths_and_names_work_and_nothing_is_written_elsewhere(folder):
         "out {x} é",
     }
     assert not list((folder / "home").iterdir())
+
+
+def test_a_full_disk_is_named_and_the_run_finishes_once_there_is_room(folder, private_mounts):
+    (folder / "disk").mkdir()
+    write({"a": STUDY})
+    write({"a": (larger := spectrum(period={"from": 0, "to": 4, "count": 600}, damping={"from": 0, "to": 0.2, "count": 100}))}, "larger.yaml")
+    script = """
+        mount -t tmpfs -o size=40m tmpfs disk
+        "$0" run study.yaml --out disk
+        cp disk/a/data.nc disk/report.html .
+        cat /dev/zero > disk/filler || truncate -s -1200K disk/filler
+        "$0" run larger.yaml --out disk 2> message || echo "exit $?" >> message
+        cmp data.nc disk/a/data.nc && cmp report.html disk/report.html && touch whole
+        rm disk/filler
+        "$0" run larger.yaml --out disk
+        cp -r disk results
+    """
+    subprocess.run([*private_mounts, "sh", "-ec", script, COMMAND], check=True, capture_output=True)
+    message = (folder / "message").read_text()
+    assert all(words in message.lower() for words in ("study 'a' failed", "no space left", "log: ", "exit 1"))
+    assert (folder / "whole").exists()
+    assert is_right(larger)

@@ -66,7 +66,7 @@ def test_a_changed_setting_recomputes_its_study_and_leaves_the_other_alone(folde
 
 
 def test_changed_numerical_code_recomputes(folder):
-    for name in ("rsa_kernels", "rules", "scripts", "config"):
+    for name in ("rsa_kernels", "rules", "scripts", "config", "profiles"):
         shutil.copytree(ROOT / name, folder / "copy" / name)
     shutil.copy(ROOT / "Snakefile", folder / "copy")
     copied = {"env": os.environ | {"PYTHONPATH": str(folder / "copy")}}
