@@ -20,7 +20,7 @@ def read_matrix(source: Source, *names: str) -> Matrix:
         if source.data.startswith((b"PK\x03\x04", b"\x93NUMPY")):
             matrix = _numpy_file(source, names)
         elif re.match(r"\s*%%MatrixMarket", text := source.text(), re.IGNORECASE):
-            matrix = _matrix_market(source, text.strip())
+            matrix = _matrix_market(source, text.replace("\u00a0", " ").strip())
         else:
             matrix = _text_table(source)
         if np.iscomplexobj(matrix):

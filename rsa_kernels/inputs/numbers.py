@@ -2,10 +2,11 @@
 
 import re
 
-_EXPONENT = r"(?:[eEdD][-+]?\d+)?"
+_EXPONENT = r"[eEdD][-+]?\d+"
+# A number has thousands separators or an exponent, never both.
 _NUMBER = {
-    ".": re.compile(rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[, ']\d{{3}})+|\d+)(?:\.\d*)?|\.\d+){_EXPONENT}"),
-    ",": re.compile(rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[. ']\d{{3}})+|\d+)(?:,\d+)?|,\d+){_EXPONENT}"),
+    ".": re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[, ']\d{{3}})+(?:\.\d*)?|(?:\d+(?:\.\d*)?|\.\d+)(?:{_EXPONENT})?)"),
+    ",": re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[. ']\d{{3}})+(?:,\d+)?|(?:\d+(?:,\d+)?|,\d+)(?:{_EXPONENT})?)"),
 }
 _MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|n/?a|null|#[A-Z/0]+[!?]?|\*{3,}", re.IGNORECASE)
 
@@ -20,10 +21,14 @@ def holds_value(cell: str) -> bool:
     return bool(marks(cell) or _MISSING.fullmatch(cell))
 
 
+def has_exponent(cell: str) -> bool:
+    return re.search(_EXPONENT, cell) is not None
+
+
 def parse(cell: str, decimal: str = ".") -> float:
-    """The cell's value, or NaN if it is not a number."""
+    """The cell's value, or NaN if it is not a number. With an exponent, either decimal mark is beyond doubt."""
     if not _NUMBER[decimal].fullmatch(cell):
-        return float("nan")
+        return parse(cell, own[0]) if has_exponent(cell) and (own := marks(cell)) else float("nan")
     if decimal == ",":
         cell = cell.replace(".", "").replace(",", ".")
     try:

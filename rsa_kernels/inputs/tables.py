@@ -166,10 +166,14 @@ def _first_row(source: Source, rows: list[list[str]], lines: list[int]) -> tuple
         good = sum(map(numbers.holds_value, cells))
         if good == len(cells):
             return len(row) <= width or (len(cells) > 1 and 2 * good > len(row))
-        damaged = all(not c or numbers.holds_value(c) or re.match(r"(?![^\W\d]{3}).*\d", c) for c in cells)
+        damaged = all(not c or numbers.holds_value(c) or re.search(r"\d", c) for c in cells)
         return good > 0 and len(row) == width and (damaged or 2 * good > len(cells))
 
-    start = next(i for i, row in enumerate(rows) if is_data(row))
+    def is_heading(row: list[str]) -> bool:
+        return len(row) >= width > 1 and not any(numbers.holds_value(c) or re.match(r"[-+.]?\d", c) for c in row)
+
+    # A title may look like a damaged row, but then the headings follow it.
+    start = next(i for i, row in enumerate(rows) if is_data(row) and not is_heading((rows[i + 1 : i + 2] or [[]])[0]))
     if start and len(columns) > 1 and 0 < len(rows[start - 1]) < width and start > 1:
         short, above = rows[start - 1], rows[start - 2]
         if all(map(numbers.holds_value, short)) and len(above) == width:
@@ -209,19 +213,24 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
 
 
 def _decimal(source: Source, rows: list[list[str]], lines: list[int]) -> str:
-    """The decimal mark, from the first cell that can be read in one way only."""
-    doubt = None
+    """The decimal mark, from the first cell that can be read in one way only.
+
+    Cells with exponents count last: a spreadsheet that uses decimal commas leaves pasted ones as they were.
+    """
+    doubt, by_exponent = None, None
     for row, line in zip(rows, lines):
         for cell in row:
             options = numbers.marks(cell)
-            if len(options) == 1:
+            if len(options) == 1 and not numbers.has_exponent(cell):
                 return options[0]
-            if options and "," in cell:
+            if len(options) == 1:
+                by_exponent = by_exponent or options[0]
+            elif options and "," in cell:
                 doubt = doubt or (cell, line)
-    if doubt:
+    if doubt and by_exponent != ",":
         raise source.error(
             f"the comma in '{doubt[0]}' could mark decimals or thousands. "
             "Use decimal points and no thousands separators.",
             doubt[1],
         )
-    return "."
+    return by_exponent or "."

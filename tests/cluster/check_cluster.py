@@ -39,7 +39,7 @@ write([0.02])
 assert counts(subprocess.check_output([*COMMAND, "--out", "on cluster"])) == (9, 0)
 
 write([0.02, 0.05])
-options = ["--out", "on cluster", "--profile", "slurm", "--block-seconds", "0.002", "--", *NO_DATABASE.split()]
+options = ["--out", "on cluster", "--profile", "slurm", "--block-seconds", "0.0005", "--", *NO_DATABASE.split()]
 run = subprocess.Popen([*COMMAND, *options], stdout=subprocess.PIPE)
 while not (running := jobs("%i", "--states", "RUNNING")):
     assert run.poll() is None, "the run ended before any job started"

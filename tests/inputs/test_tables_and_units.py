@@ -82,6 +82,11 @@ def test_a_wrong_storey_table_is_refused_at_its_line(old, new, words):
         building(STOREYS.replace(old, new))
 
 
+def test_an_exponent_is_never_read_with_thousands_separators():
+    text = STOREYS.replace(",", ";").replace(".", ",").replace("1099969", "1.100e6")
+    assert_allclose(building(text).stiffness, building(STOREYS).stiffness, 1e-4)
+
+
 def test_a_spectrum_table_may_run_over_frequency_but_must_say_so():
     periods, values = read_spectrum(Source("s", b"Frequency (Hz);Sa (g)\n0,5;0,1\n2;0,5\n10;0,4\n"))
     assert_allclose([periods, values / 9.80665], [[0.1, 0.5, 2], [0.4, 0.5, 0.1]])

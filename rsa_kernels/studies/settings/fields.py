@@ -1,6 +1,7 @@
 """The kinds of value that a setting can hold, and the base of every group of settings."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -88,6 +89,7 @@ class Whole(_Value):
     most: int
 
     def read(self, value: Any) -> int:
+        value = int(value) if isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,18}\s*", value) else value
         if isinstance(value, bool) or not isinstance(value, int | float) or value % 1 != 0:
             raise InputError(f"{shown(value)} is not a whole number. Give one from {self.least} to {self.most:,}.")
         if not self.least <= value <= self.most:
@@ -126,7 +128,7 @@ class Text(_Value):
             return value
         if value is None or isinstance(value, list | dict) or not 0 < len(str(value)) <= self.most:
             raise InputError(f"{shown(value)} is not text of 1 to {self.most} characters. Give some, in quotes.")
-        return " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+        return " ".join("".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in str(value)).split())
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         return {"type": ["string", "number"]}
