@@ -22,7 +22,8 @@ class Row:
         met = (self.least is None or self.measured >= self.least) and (self.most is None or self.measured <= self.most)
         target = f"≥ {self.least:g}" if self.least else f"≤ {self.most:g}" if self.most else ""
         value = f"{self.measured:,.0f}" if self.measured >= 100 else f"{self.measured:.3g}"
-        return f"| {self.what} | {value}{self.unit} | {target}{self.unit * bool(target)}{' (missed)' * (not met)} | {self.detail} |"
+        target += self.unit * bool(target) + " (missed)" * (not met)
+        return f"| {self.what} | {value}{self.unit} | {target} | {self.detail} |"
 
 
 def seconds(work: Callable[[], Any], budget: float = 2.0) -> float:

@@ -150,16 +150,14 @@ def peer():
     rows = listed("peer_el_centro.csv")
     for name in ("RSN6_IMPVALL.I_I-ELC180-hor1.AT2", "RSN6_IMPVALL.I_I-ELC270-hor2.AT2"):
         record = motion.read_record(RECORDS / name)
-        for short, tolerance in ((True, 0.035), (False, 0.003)):
-            own = [row for row in rows if (float(row["period"]) < 0.1) == short]
-            periods = np.array([float(row["period"]) for row in own])
-            yield Comparison(
-                f"PEER's spectrum of El Centro {record.name}, {'below' if short else 'from'} 0.1 s [g]",
-                [f"{period:g} s" for period in periods],
-                [float(row[record.name]) for row in own],
-                dynamics.response_spectrum(record.acceleration, record.time_step, periods) / 9.80665,
-                tolerance,
-            )
+        periods = np.array([float(row["period"]) for row in rows])
+        yield Comparison(
+            f"PEER's spectrum of El Centro {record.name} [g]",
+            [f"{period:g} s" for period in periods],
+            [float(row[record.name]) for row in rows],
+            dynamics.response_spectrum(record.acceleration, record.time_step, periods) / 9.80665,
+            1e-4,
+        )
 
 
 def barron_and_ayala_study(**settings):
@@ -185,9 +183,9 @@ def barron_and_ayala():
     shear = np.array([[2021, 1942, 1746, 1422, 971, 422], [1540, 1481, 1334, 1089, 746, 324]]).T
     by_code = found.strength.copy(data=1.1 * code_forces(building, shear, accidental=0))
     for column, title, ours, tolerance, note in (
-        ("force", "Table 4: elastic forces [kN]", found.elastic_force / 1e3, 0.2, _FORCES),
-        ("ductility", "Table 4: ductility by `truncated_as_printed`", found.ductility, 0.2, _DUCTILITY),
-        ("code_force", "Table 6: design forces [kN]", by_code, 0.03, _CODE),
+        ("force", "Table 4: elastic forces [kN]", found.elastic_force / 1e3, 0.13, _FORCES),
+        ("ductility", "Table 4: ductility by `truncated_as_printed`", found.ductility, 0.13, _DUCTILITY),
+        ("code_force", "Table 6: design forces [kN]", by_code, 0.02, _CODE),
     ):
         own = [row for row in rows if row["frame"] in "1234" or column == "code_force"]
         own = [row for row in own if (column, row["storey"]) != ("code_force", "6")]

@@ -94,7 +94,7 @@ class Stepper:
         """The largest magnitude of each response."""
         peak = np.zeros(1)
         for piece in self.histories(grounds):
-            peak = np.maximum(peak, np.abs(piece, out=piece).max(axis=0))
+            peak = np.maximum(peak, largest(piece))
         return peak
 
     def ordered_peaks(self, grounds: Sequence[FloatArray] | FloatArray, orders: Sequence[int]) -> FloatArray:
@@ -109,18 +109,27 @@ class Stepper:
         return np.where((chosen == 0) & (best[-1] > 0), np.nan, chosen)
 
 
+def largest(history: FloatArray) -> FloatArray:
+    """Each column's largest magnitude. NumPy reduces a few long rows far faster than many short ones."""
+    folded = history.reshape(-1, 32, history.shape[1]) if len(history) % 32 == 0 else history[None]
+    return np.abs(folded).max(axis=0).max(axis=0)
+
+
 def subdivided(values: FloatArray, divisions: int, chunk: int = _CHUNK) -> Iterator[FloatArray]:
     """The series at `divisions` times its rate, in pieces that each start with the last one's end."""
     from rsa_kernels.dynamics._recurrence import UNROLL
 
-    stride = max(1, chunk // (divisions * UNROLL)) * UNROLL
+    stride = max(1, chunk // (divisions * 8 * UNROLL)) * 8 * UNROLL
+    blend = np.linspace([1, 0], [0, 1], divisions, endpoint=False).T
     for start in range(0, len(values) - 1, stride):
         coarse = np.asarray(values[start : start + stride + 1], dtype=float)
         if divisions == 1:
             yield coarse
         else:
-            between = coarse[:-1, None] + np.diff(coarse)[:, None] * (np.arange(divisions) / divisions)
-            yield np.append(between, coarse[-1])
+            fine = np.empty((len(coarse) - 1) * divisions + 1)
+            np.matmul(np.array([coarse[:-1], coarse[1:]]).T, blend, out=fine[:-1].reshape(-1, divisions))
+            fine[-1] = coarse[-1]
+            yield fine
 
 
 def _closed(pieces: Iterator[FloatArray]) -> Iterator[FloatArray]:

@@ -12,7 +12,7 @@ from rsa_kernels.dynamics.complex_modes import complex_modes, oscillator_poles
 from rsa_kernels.dynamics.modes import Modes
 from rsa_kernels.dynamics.peaks import peak_statistics
 from rsa_kernels.dynamics.quadrature import transfer
-from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators, subdivided
+from rsa_kernels.dynamics.stepping import Stepper, largest, modal_oscillators, subdivided
 from rsa_kernels.motion.conversion import PeakModel
 from rsa_kernels.motion.fields import Field, Histories
 
@@ -177,7 +177,7 @@ def time_history_peaks(
         moved = zip(*(subdivided(series, stepper.divisions) for series in displacements))
         for dynamic, supports in zip(stepper.histories(accelerations), moved):
             slow = np.transpose(supports)[1:] @ static.T
-            peak = np.maximum(peak, [np.abs(part).max(axis=0) for part in (dynamic, slow, dynamic + slow)])
+            peak = np.maximum(peak, [largest(part) for part in (dynamic, slow, dynamic + slow)])
         found.append(peak)
     return np.array(found)
 

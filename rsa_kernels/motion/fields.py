@@ -65,7 +65,8 @@ class WaveField:
     def _magnitude(self, frequency: FloatArray) -> FloatArray:
         distance = np.abs(self.positions - expand(self.positions))
         coherency = self.coherency(expand(frequency, 2), distance, self.wave_speed)
-        size = np.sqrt([spectrum.density(frequency) for spectrum in self.spectra]).T
+        sizes = {spectrum: np.sqrt(spectrum.density(frequency)) for spectrum in set(self.spectra)}
+        size = np.transpose([sizes[spectrum] for spectrum in self.spectra])
         return np.where(np.eye(len(distance), dtype=bool), 1.0, coherency) * outer(size, size)
 
 

@@ -70,7 +70,15 @@ def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, fac
             if hue and values.shape[1] <= len(canvas.COLOURS):
                 entries[_named(view, 1, text)] = line
             if "lower" in more and not np.isnan(more["lower"][at]).all():
-                band(along, more["lower"][at], more["upper"][at], color=style["color"], alpha=0.15, lw=0)
+                shade = band if numeric else own.vlines
+                shade(
+                    along,
+                    more["lower"][at],
+                    more["upper"][at],
+                    color=style["color"],
+                    alpha=0.15,
+                    lw=0 if numeric else 8,
+                )
             if "overlay" in more:
                 own.plot(along, more["overlay"][at], "x", color=style["color"], ms=4)
         if suite:

@@ -16,14 +16,14 @@ from rsa_kernels.pipeline.validation import validate, with_values
 from rsa_kernels.report import canvas, findings, printed
 from rsa_kernels.report.drawing import draw
 from rsa_kernels.report.explorer import save_explorer
-from rsa_kernels.report.results import Results, spread
+from rsa_kernels.report.results import Results
 from rsa_kernels.report.sketches import draw_inputs
+from rsa_kernels.report.tables import modes_table, view_tables
 from rsa_kernels.report.views import View, views
 from rsa_kernels.studies.base import Plot
 from rsa_kernels.studies.registry import KINDS
 
 _DESCRIBED = ("Conventions", "title", "history", "kind", "settings", "input_hashes", "versions")
-_TABLE_ROWS = 15
 
 
 def plot_study(store: Store, study: str) -> None:
@@ -60,7 +60,7 @@ def plot_study(store: Store, study: str) -> None:
             "sources": findings.dominant_sources(results),
             "flags": findings.flag_rows(results),
             "figures": figures,
-            "tables": printed.printed_tables(beside) or [_table(view) for view in fitted if view.style != "pairs"][:2],
+            "tables": printed.printed_tables(beside) or [*modes_table(results), *view_tables(fitted)],
             "explorer": save_explorer(results, drawn, folder / "explorer.npz"),
             "settings": task["settings"],
             "inputs": task["inputs"],
@@ -108,25 +108,3 @@ def _axis(results: Results, axis: str) -> dict[str, Any]:
     shown = range(len(labels)) if len(labels) <= 6 else (0, 1, None, len(labels) - 1)
     values = ", ".join("…" if index is None else results.label(axis, index) for index in shown)
     return {"name": axis, "count": len(labels), "listed": values}
-
-
-def _table(view: View) -> dict[str, Any]:
-    """The numbers of a figure's first panel, thinned to a page."""
-    name, results = view.figure.variable, view.results
-    factor, unit = (100, "%") if view.is_error or name.endswith("_cov") else (1, results.unit(name))
-    values = factor * view.values(name)[0]
-    rows, columns = (spread(length, most) for length, most in zip(values.shape[::-1], (_TABLE_ROWS, 8)))
-    across, curves = view.texts(2), view.texts(1)
-    held = ", ".join(filter(None, [view.subtitle, f"{view.roles[0]} {view.texts(0)[0]}" if view.roles[0] else ""]))
-    return {
-        "name": canvas.with_unit(results.description(name), unit) + f": {held}" * bool(held),
-        "headings": [" \\ ".join(filter(None, view.roles[:0:-1])), *(curves[column] or name for column in columns)],
-        "rows": [
-            [
-                across[row],
-                *(format(values[c, row], ".2f" if unit == "%" else ".4g").replace("nan", "–") for c in columns),
-            ]
-            for row in rows
-        ],
-        "total": values.shape[1],
-    }

@@ -97,6 +97,10 @@ class Study(Settings):
         """The motions by name, for showing a user what was read."""
         raise NotImplementedError
 
+    def matched_damping(self) -> float:
+        """The damping ratio at which motions are matched to a design spectrum."""
+        return 0.05
+
     def remarks(self) -> list[str]:
         """What a user should be told about these settings before they run."""
         return []
@@ -165,8 +169,7 @@ class OneMotion(Stationarity):
             envelope = (
                 self.envelope(motion) if isinstance(self, Sampling) else Envelope(self.peak_model(motion).duration)
             )
-            damping = getattr(getattr(self, "structure", self), "damping", 0.05)
-            suite = simulate(motion, samples, getattr(self, "seed", 0), envelope, damping)
+            suite = simulate(motion, samples, getattr(self, "seed", 0), envelope, self.matched_damping())
         return (Export(suite.time_step, {"acceleration [m/s^2]": series}) for series in islice(suite, samples))
 
     def input_motions(self) -> dict[str, Motion]:

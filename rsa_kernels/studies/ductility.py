@@ -86,7 +86,7 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
     )
     REFERENCE: ClassVar[str] = "R. Barron and A. G. Ayala, Optimal seismic design of asymmetric buildings."
     FIGURES: ClassVar[tuple[Figure, ...]] = (
-        Figure("ductility", "Ductility up the height", "ductility", "profile", (), "approach", "frame"),
+        Figure("ductility", "Mean ductility demand", "ductility", "profile", (), "approach", "frame"),
         Figure(
             "density",
             "Density of the largest demand",
@@ -134,10 +134,11 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
 
     def remarks(self) -> list[str]:
         if "monte_carlo" in self._approaches():
-            return []
+            return super().remarks()
         return [
+            *super().remarks(),
             "linearisation can underestimate ductility by half or more. "
-            "Add monte_carlo to `approaches` to see its error."
+            "Add monte_carlo to `approaches` to see its error.",
         ]
 
     def cost(self, layout: Layout) -> Cost:

@@ -131,7 +131,7 @@ class Icqc(structural.TwoWay, Sampling):
                 own["subspace"] = analysis.subspace(count)
             scale = factor * structural.displacement_factors(found, motion)
             if "monte_carlo" in approaches:
-                suite = simulate(motion, self.samples, self.seed, self.envelope(motion), self.structure.damping, stream)
+                suite = simulate(motion, self.samples, self.seed, self.envelope(motion), self.matched_damping(), stream)
                 own["monte_carlo"], error = _simulated(analysis, suite)
                 errors.append(scale * error)
                 outcome.caution(suite.misfit > 0.05, Caution.suite_misfit)

@@ -193,7 +193,7 @@ class ModalResponse(structural.TwoWay, Sampling):
             together, step = aligned(records)
             samples = [together]
         else:
-            envelope, damping = self.envelope(motions[0]), self.structure.damping
+            envelope, damping = self.envelope(motions[0]), self.matched_damping()
             suites = [simulate(m, self.samples, self.seed, envelope, damping, i) for i, m in enumerate(motions)]
             samples, step = zip(*suites), envelope.time_step
             outcome.caution(max(suite.misfit for suite in suites) > 0.05, Caution.suite_misfit)

@@ -122,10 +122,11 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
     def remarks(self) -> list[str]:
         shakings = self.shakings(_supports(self.model()))
         if self.parts or all(map(self.bounded, shakings.values())):
-            return []
+            return super().remarks()
         return [
+            *super().remarks(),
             "the ground displacement is unbounded, so only the dynamic part is computed. "
-            "The pseudo-static part is often the larger: use clough_penzien to get it."
+            "The pseudo-static part is often the larger: use clough_penzien to get it.",
         ]
 
     def cost(self, layout: Layout) -> Cost:
@@ -145,7 +146,7 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         structural.flag_unless_stationary(outcome, modes, *(m for own in shakings.values() for m in own.motions))
         if outcome.status:
             raise Flagged(Status(int(outcome.status)))
-        fields, peaks = self.fields(shakings, supports, self.structure.damping)
+        fields, peaks = self.fields(shakings, supports, self.matched_damping())
         first = next(iter(shakings.values())).motions[0]
         rows, static = found.rows * expand(structural.displacement_factors(found, first)), found.pseudo_static
         analyses = {
@@ -174,7 +175,7 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
     def simulated_motions(self, samples: int) -> Iterator[Export]:
         supports = _supports(self.model())
         shakings = self.shakings(supports)
-        fields = self.fields(shakings, supports, self.structure.damping)[0]
+        fields = self.fields(shakings, supports, self.matched_damping())[0]
         envelope = self.envelope(next(iter(shakings.values())).motions[0])
         parts = [
             (field, shakings[axis].scale, [f"support {i + 1} {axis}" for i in shakings[axis].supports])

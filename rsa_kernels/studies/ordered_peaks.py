@@ -87,7 +87,7 @@ class OrderedPeaksStudy(structural.Shaken, Sampling):
         structural.flag_unless_stationary(outcome, modes, motion)
         if outcome.status:
             raise Flagged(Status(int(outcome.status)))
-        suite = simulate(motion, 1, self.seed, self.envelope(motion), self.structure.damping)
+        suite = simulate(motion, 1, self.seed, self.envelope(motion), self.matched_damping())
         record, load = Record(suite.sample(0), suite.time_step), structure.loads[self.direction]
         rows = found.rows * structural.displacement_factors(found, motion)[:, None]
         approaches, orders = chosen(self.approaches, _APPROACHES), list(dict.fromkeys(self.orders))

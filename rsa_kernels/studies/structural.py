@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from rsa_kernels._arrays import FloatArray, expand, stack
-from rsa_kernels.dynamics.modes import Modes
+from rsa_kernels.dynamics.modes import Modes, solve_modes
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.motion.conversion import Motion
@@ -35,6 +35,21 @@ class WithStructure(Study):
     def model(self) -> Structure:
         with placed("structure"):
             return self.structure.build()
+
+    def remarks(self) -> list[str]:
+        given, model = self.structure.model_dump(exclude_defaults=True), self.structure.damping_model
+        owners = {"torsional_dashpot_ratio": "dashpots", "rayleigh_modes": "rayleigh", "rayleigh_periods": "rayleigh"}
+        idle = [name for name, owner in owners.items() if name in given and owner != model]
+        return [
+            f"`{name}` has no effect under {model} damping. It needs `damping_model: {owners[name]}`." for name in idle
+        ]
+
+    def matched_damping(self) -> float:
+        """Dashpots give mode 1 another ratio than `damping`. Rounding it lets neighbouring points share a suite."""
+        rule = self.structure.damping_rule()
+        if rule.model != "dashpots":
+            return self.structure.damping
+        return float(f"{solve_modes(self.model(), rule).damping[0]:.2g}")
 
     def structure_batched(self) -> set[str]:
         return {f"structure.{name}" for name in self.structure.BATCHED}

@@ -14,7 +14,8 @@ from rsa_kernels.motion.records.reading import parse_record
 G = 9.80665
 VALUES = np.round(np.sin(np.arange(40.0)) * np.linspace(0.01, 0.4, 40), 5)
 ROWS = [f"{i / 50:.2f},{value:.5f}" for i, value in enumerate(VALUES)]
-PEER = "PEER STRONG MOTION DATABASE\nTest, 1/1/2000, Station, 090\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 40, DT= .0200 SEC\n"
+PEER = "PEER STRONG MOTION DATABASE\nTest, 1/1/2000, Station, 090\n"
+PEER += "ACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 40, DT= .0200 SEC\n"
 PEER += "".join(f"{value:15.7E}" + "\n" * (i % 5 == 4) for i, value in enumerate(VALUES))
 AGENCY_FILES = [
     "IELC180.AT2",

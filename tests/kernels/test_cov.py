@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import peers
 import pytest
@@ -103,7 +105,7 @@ def test_any_power_spectrum_gives_the_integral_of_the_transfer_function(power):
         integrand = lambda w: 2 * power.density(np.array(w)) / ((stiffness - w**2) ** 2 + w**2)  # noqa: E731
         edges = [0, 2, 9, 10, 40, np.inf]
         return np.sqrt(
-            sum(scipy.integrate.quad(integrand, a, b, epsrel=1e-12, epsabs=0)[0] for a, b in zip(edges, edges[1:]))
+            sum(scipy.integrate.quad(integrand, a, b, epsrel=1e-12, epsabs=0)[0] for a, b in itertools.pairwise(edges))
         )
 
     found, rates = methods.rms_sensitivity(structures.uniform_building(1, (5, 5), 1.0, 10.0), dynamics.Damping(), power)

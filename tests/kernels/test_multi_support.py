@@ -133,6 +133,11 @@ def test_an_unbounded_ground_displacement_gives_no_pseudo_static_part():
         analysed(motion=KANAI_TAJIMI, parts=["total"])
 
 
+def test_a_design_spectrum_is_matched_at_the_damping_that_dashpots_give():
+    found = analysed(FRAME | {"storeys": 4, "damping_model": "dashpots"}, motion=EC8, coherency=SAME)
+    assert np.abs(found.displacement_error.sel(approach="uniform", part="dynamic", storey=4)) < 0.03
+
+
 def test_a_design_spectrum_brings_its_codes_ground_displacement():
     assert_allclose(analysed(motion=EC8).ground_displacement_used, 0.025 * 3 * 1.2 * 0.5 * 2)
 

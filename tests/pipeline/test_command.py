@@ -35,6 +35,11 @@ def test_check_estimates_ten_million_points_and_writes_nothing(folder):
     assert not (folder / "results").exists()
 
 
+def test_a_setting_without_effect_is_pointed_out(folder):
+    write({"a": {"kind": "icqc", "structure": BUILDING | {"torsional_dashpot_ratio": 2}, "motion": EC8}})
+    assert "`torsional_dashpot_ratio` has no effect under modal damping" in command("check", "study.yaml").stderr
+
+
 def test_init_writes_a_study_for_each_kind_and_overwrites_nothing(folder):
     assert command("init", "new").returncode == 0
     assert {f"{kind}.yaml" for kind in KINDS} | {"study.yaml", "seven_storeys.csv"} <= {

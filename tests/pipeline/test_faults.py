@@ -150,7 +150,16 @@ def test_awkward_paths_and_names_work_and_nothing_is_written_elsewhere(folder):
 def test_a_full_disk_is_named_and_the_run_finishes_once_there_is_room(folder, private_mounts):
     (folder / "disk").mkdir()
     write({"a": STUDY})
-    write({"a": (larger := spectrum(period={"from": 0, "to": 4, "count": 600}, damping={"from": 0, "to": 0.2, "count": 100}))}, "larger.yaml")
+    write(
+        {
+            "a": (
+                larger := spectrum(
+                    period={"from": 0, "to": 4, "count": 600}, damping={"from": 0, "to": 0.2, "count": 100}
+                )
+            )
+        },
+        "larger.yaml",
+    )
     script = """
         mount -t tmpfs -o size=40m tmpfs disk
         "$0" run study.yaml --out disk
