@@ -17,6 +17,7 @@ from rsa_kernels.studies.schema import json_schema, settings_schemas
 
 DOCS = Path(__file__).parent
 GROUPS = settings_schemas()
+UNIONS = {"structures": "bridge", "motions": "simulated", "coherency": "table"}  # each known by one member
 
 
 def heading(name: str) -> str:
@@ -84,8 +85,9 @@ def members(kind: type[Study], field: str) -> list[str]:
 
 
 def settings_page() -> Iterator[str]:
-    yield "# Settings\n\nMade by `make docs` from the models that check a study file. A value given as a unit is a number in"
-    yield "that unit, or text with any unit of that dimension. [The study file](study-file.md) explains grids.\n"
+    yield "# Settings\n\nMade by `make docs` from the models that check a study file."
+    yield "A value given as a unit is a number in that unit, or text with any unit of that dimension."
+    yield "[The study file](study-file.md) explains grids.\n"
     sections = {
         "Kinds": [kind.__name__ for kind in KINDS.values()],
         "Structures": members(KINDS["icqc"], "structure"),

@@ -9,10 +9,14 @@ import pytest
 from support import BUILDING, CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, example, run, spectrum, update, write
 
 import rsa_kernels
+from rsa_kernels.pipeline.plan import make_plan, save_plan
 from rsa_kernels.pipeline.store import Store, read_json
+from rsa_kernels.pipeline.study_file import load_study_file
 from rsa_kernels.pipeline.tables import tabulate_study
 from rsa_kernels.report import explorer, page
+from rsa_kernels.report.reproduce import study_text
 from rsa_kernels.report.study_page import plot_study
+from rsa_kernels.studies.registry import KINDS
 
 ICQC = {"kind": "icqc", "structure": BUILDING, "motion": EC8, "plot": {"dpi": 50}}
 HOSTILE = "_a$b$ </script><img src=x onerror=alert(1)> %{x} &amp;"
@@ -84,6 +88,17 @@ def test_any_grid_gets_the_figures_that_it_can_have(folder, study, expected):
     assert {"inputs", expected} <= set(names) if expected else names == []
     assert all(
         Path(f"out/s/figures/{name}.{suffix}").stat().st_size > 1000 for name in names for suffix in ("png", "svg")
+    )
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "groups"])
+def test_the_settings_in_the_report_run_as_they_stand(folder, kind):
+    groups = {"plan": [[9, 9], [12, 9]], "motion": [EC8, KANAI_TAJIMI], "structure.damping": [0.02, 0.05]}
+    checked = load_study_file({"studies": {"s": example(kind) if kind in KINDS else ICQC | {"grid": groups}}})
+    save_plan(plan := make_plan(checked, store := Store.of("out")), store)
+    Path("again.yaml").write_text(study_text(read_json(store.task("s"))))
+    assert (
+        make_plan(load_study_file("again.yaml"), store).studies[0].versions["data"] == plan.studies[0].versions["data"]
     )
 
 

@@ -15,7 +15,7 @@ from rsa_kernels._arrays import BoolArray, FloatArray
 from rsa_kernels.report import canvas
 from rsa_kernels.report.views import View
 
-_ERROR_LEVELS = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50])
+_ERROR_LEVELS = np.array([0.05, 0.2, 1, 5, 20, 50])
 _LABEL = np.array([0.22, 0.08])  # the room that a contour's label takes, as shares of its panel
 _FLAGGED, _UNDEFINED = "0.45", "0.82"
 
@@ -145,7 +145,7 @@ def _map(view: View, figure: Figure, axes: list[Any], values: FloatArray, factor
         if bad.any():
             grey = mpl.colors.ListedColormap([_FLAGGED])
             own.pcolormesh(*edges, np.ma.masked_where(~bad, np.ones(bad.shape)), cmap=grey, rasterized=True)
-        _contours(own, x, y, part, view.is_error)
+        _contours(own, x, y, part, limit if view.is_error else 0)
     figure.colorbar(
         mesh, ax=axes, label=title, extend="max" if view.is_error and high > limit else "neither", aspect=30
     )
@@ -165,12 +165,12 @@ def _edges(centres: FloatArray) -> FloatArray:
     return np.r_[centres[0], halfway, centres[-1]]
 
 
-def _contours(axes: Any, x: FloatArray, y: FloatArray, values: FloatArray, error: bool) -> None:
-    """Only lines that have room for a label are drawn."""
+def _contours(axes: Any, x: FloatArray, y: FloatArray, values: FloatArray, largest_error: float) -> None:
+    """Only lines that have room for a label are drawn. Error maps share their levels; others pass 0."""
     if np.isnan(values).all() or (high := np.nanmax(values)) - (low := np.nanmin(values)) < 1e-6:
         return
-    sizes = _ERROR_LEVELS[max(-low, high) > _ERROR_LEVELS][::-2][:3]
-    levels = [level for size in sizes for level in (-size, size) if low < level < high] if error else []
+    sizes = _ERROR_LEVELS[largest_error > _ERROR_LEVELS][::-1][:4]
+    levels = [level for size in sizes for level in (-size, size) if low < level < high]
     levels = levels or [level for level in ticker.MaxNLocator(4).tick_values(low, high) if low < level < high]
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
     to_panel, placed = axes.transScale + axes.transLimits, np.empty((0, 2))
@@ -186,7 +186,7 @@ def _contours(axes: Any, x: FloatArray, y: FloatArray, values: FloatArray, error
             if len(spot) and to_others.max() >= 1:
                 best = spot[np.argmax(np.minimum(to_others, 1.5) + 0.1 * (0.5 - np.abs(spot - 0.5)).min(axis=1))]
                 placed = np.vstack([placed, best])
-                text = (f"{level:+g}%" if error else f"{level:g}").replace("-", "−")
+                text = (f"{level:+g}%" if largest_error else f"{level:g}").replace("-", "−")
                 halo = [patheffects.withStroke(linewidth=2, foreground="white")]
                 axes.text(*best, text, size=7, ha="center", va="center", transform=axes.transAxes, path_effects=halo)
         if len(placed) == before:

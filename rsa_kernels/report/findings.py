@@ -77,6 +77,8 @@ def error_rows(results: Results, errors: list[Extremes]) -> list[dict[str, Any]]
             "share": own.within / own.points,
         }
         for own in errors
+        # An approach that has no pseudo-static part at all is judged by its total.
+        if not (own.high == -1 and "pseudo_static" in _part(results, own))
     ]
 
 

@@ -8,7 +8,6 @@ from typing import Any
 from urllib.parse import quote
 
 import jinja2
-import yaml
 from markupsafe import Markup
 
 from rsa_kernels import __version__
@@ -63,10 +62,9 @@ def _study(store: Store, slug: str, planned: dict[str, Any], count: int) -> dict
         read_json(store.manifest(slug, "tables")),
     )
     summary = json.loads((folder / "summary.json").read_bytes())
-    given = _without_nulls(summary["settings"])
-    settings = yaml.safe_dump(given, default_flow_style=None, allow_unicode=True, sort_keys=False, width=110)
+    settings = summary["settings"]
     if len(settings) > _SETTINGS_CHARACTERS // count:
-        settings = settings[: _SETTINGS_CHARACTERS // count] + "\n… The rest is in the attribute `settings` of data.nc."
+        settings = settings[: _SETTINGS_CHARACTERS // count] + "\n… The rest is in data.nc."
     files = {"csv": sorted(tables["files"]), "skipped": tables["skipped"], "folder": folder}
     return (
         summary
@@ -75,17 +73,11 @@ def _study(store: Store, slug: str, planned: dict[str, Any], count: int) -> dict
     )
 
 
-def _without_nulls(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _without_nulls(item) for key, item in value.items() if item is not None}
-    return [_without_nulls(item) for item in value] if isinstance(value, list) else value
-
-
 def _worst(errors: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Each approach's most unconservative row. A part that an approach leaves out says nothing of its accuracy."""
+    """Each approach's most unconservative row."""
     worst: dict[str, dict[str, Any]] = {}
     for row in errors:
-        if "(pseudo_static)" not in row["response"] and row["low"] < worst.setdefault(row["approach"], row)["low"]:
+        if row["low"] < worst.setdefault(row["approach"], row)["low"]:
             worst[row["approach"]] = row
     return list(worst.values())
 

@@ -16,6 +16,7 @@ from rsa_kernels.pipeline.validation import validate, with_values
 from rsa_kernels.report import canvas, findings, printed
 from rsa_kernels.report.drawing import draw
 from rsa_kernels.report.explorer import save_explorer
+from rsa_kernels.report.reproduce import study_text
 from rsa_kernels.report.results import Results
 from rsa_kernels.report.sketches import draw_inputs
 from rsa_kernels.report.tables import modes_table, view_tables
@@ -62,7 +63,7 @@ def plot_study(store: Store, study: str) -> None:
             "figures": figures,
             "tables": printed.printed_tables(beside) or [*modes_table(results), *view_tables(fitted)],
             "explorer": save_explorer(results, drawn, folder / "explorer.npz"),
-            "settings": task["settings"],
+            "settings": study_text(task),
             "inputs": task["inputs"],
             "versions": json.loads(dataset.versions),
             "notes": {name: str(dataset.getncattr(name)) for name in dataset.ncattrs() if name not in _DESCRIBED},
