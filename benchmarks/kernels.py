@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import peers
 import scipy
-from measure import Row, main, ratio, seconds
+from measure import Row, in_turns, main, ratio, seconds
 
 from rsa_kernels import dynamics, methods, motion, structures
 from rsa_kernels.dynamics.hysteresis import YieldingBuilding
@@ -44,27 +44,29 @@ def accelerogram(steps: int, time_step: float, seed: int = 0) -> Any:
 
 def icqc() -> Iterator[Row]:
     table, spectrum = peers.seven_storeys(), motion.ec8(3.0, "B")
-    peer = seconds(lambda: [peers.spectrum_analysis(table, shift, spectrum) for shift in (0.0, 1.3, -1.3)])
-    shared = {
+    study = {
         "kind": "icqc",
         "approaches": ["nominal", "icqc", "exact"],
         "motion": {"type": "ec8", "ground": "B", "pga": 3},
     }
-    uniform = {"type": "uniform_building", "storeys": 7, "period": 0.7, "plan": [26, 33], "floor_mass": 1e6}
-    grid = {"eccentricity": np.linspace(0, 0.4, 50), "frequency_ratio": np.linspace(0.6, 2, 50)}
-    yield ratio(
-        "`icqc` point, 7 uniform storeys, against OpenSeesPy",
-        peer,
-        per_point(shared | {"structure": uniform, "grid": grid}),
-        20,
+    uniform = {
+        "structure": {"type": "uniform_building", "storeys": 7, "period": 0.7, "plan": [26, 33], "floor_mass": 1e6},
+        "grid": {"eccentricity": np.linspace(0, 0.4, 50), "frequency_ratio": np.linspace(0.6, 2, 50)},
+    }
+    general = {
+        "structure": {"type": "storey_table", "file": peers.EXAMPLES / "seven_storeys.csv"},
+        "grid": {"stiffness_scale": np.linspace(0.5, 2, 50), "mass_scale": np.linspace(0.5, 2, 50)},
+    }
+    peer, one_way, both_ways = in_turns(
+        lambda: seconds(lambda: [peers.spectrum_analysis(table, shift, spectrum) for shift in (0.0, 1.3, -1.3)]),
+        lambda: per_point(study | uniform),
+        lambda: per_point(study | general),
     )
-    general = {"type": "storey_table", "file": peers.EXAMPLES / "seven_storeys.csv"}
-    grid = {"stiffness_scale": np.linspace(0.5, 2, 50), "mass_scale": np.linspace(0.5, 2, 50)}
-    yield ratio("The same, eccentric both ways", peer, per_point(shared | {"structure": general, "grid": grid}), 20)
+    yield ratio("`icqc` point, 7 uniform storeys, against OpenSeesPy", peer, one_way, 20)
+    yield ratio("The same, eccentric both ways", peer, both_ways, 20)
 
 
 def cov() -> Iterator[Row]:
-    peer = seconds(lambda: peers.shear_rates(5, 20 * np.pi, 0.1, 1.1, 1.6, 0.02, GROUND))
     building = {"type": "uniform_building", "storeys": 5, "storey_frequency": 10, "plan": [10, 10], "floor_mass": 1e5}
     study = {
         "kind": "cov",
@@ -73,13 +75,14 @@ def cov() -> Iterator[Row]:
         "variation": {"mass": 0.15, "stiffness": 0.15, "eccentricity": 0.15},
         "grid": {"eccentricity": np.linspace(0, 0.4, 40), "frequency_ratio": np.linspace(0.6, 2, 40)},
     }
-    alike = study | {"approaches": ["complex_modes"], "eigen_derivatives": False}
-    yield ratio("`cov` point, 5 storeys, against Lyapunov solves with central differences", peer, per_point(alike), 10)
+    peer, alike, whole = in_turns(
+        lambda: seconds(lambda: peers.shear_rates(5, 20 * np.pi, 0.1, 1.1, 1.6, 0.02, GROUND)),
+        lambda: per_point(study | {"approaches": ["complex_modes"], "eigen_derivatives": False}),
+        lambda: per_point(study),
+    )
+    yield ratio("`cov` point, 5 storeys, against Lyapunov solves with central differences", peer, alike, 10)
     yield Row(
-        "The same with `normal_modes` and eigen-derivatives too",
-        peer / per_point(study),
-        "×",
-        detail="the peer gives neither",
+        "The same with `normal_modes` and eigen-derivatives too", peer / whole, "×", detail="the peer gives neither"
     )
 
 

@@ -37,6 +37,11 @@ def seconds(work: Callable[[], Any], budget: float = 2.0) -> float:
     return min(times)
 
 
+def in_turns(*timings: Callable[[], float]) -> list[float]:
+    """Each one's best of three rounds, so that a busy spell on the machine favours none."""
+    return [min(own) for own in zip(*([timing() for timing in timings] for _ in range(3)))]
+
+
 def ratio(what: str, peer: float, ours: float, least: float, detail: str = "") -> Row:
     return Row(what, peer / ours, "×", least, detail=f"{duration(ours)} against {duration(peer)}{detail}")
 

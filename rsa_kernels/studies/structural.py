@@ -150,8 +150,8 @@ def solver_seconds(structure: Structure) -> float:
 
 
 def batch_size(structure: Structure, rows: int) -> int:
-    """Points per call, so that a batch's matrices stay in the cache."""
-    return int(np.clip(300_000 // (structure.size * (structure.size + rows)), 1, 2000))
+    """Points per call, so that the calls cost little and the arrays stay small."""
+    return int(np.clip(600_000 // (structure.size * (structure.size + rows)), 1, 2000))
 
 
 def with_modes(structure: Structure, count: int | None) -> Structure:
