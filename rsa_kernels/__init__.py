@@ -39,7 +39,7 @@ def open_results(folder: str | os.PathLike[str] = "results", *, load: bool = Tru
     """The datasets in an output folder (or in one study's folder), by study. `load=False` reads them lazily."""
     from rsa_kernels.pipeline.netcdf import open_dataset
 
-    files = sorted([*Path(folder).glob("*/data.nc"), *Path(folder).glob("data.nc")])
+    files = sorted(filter(Path.is_file, [*Path(folder).glob("*/data.nc"), Path(folder, "data.nc")]))
     if not files:
         raise InputError(f"{folder}: it holds no results. Give the folder that a run wrote.")
     return {file.absolute().parent.name: open_dataset(file, load=load) for file in files}

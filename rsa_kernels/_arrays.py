@@ -49,6 +49,12 @@ def project(matrix: Matrix, basis: FloatArray) -> FloatArray:
     return basis.mT @ (matrix @ basis)
 
 
+def without_rounding(matrix: FloatArray) -> FloatArray:
+    """A symmetric matrix with no couplings of the size that 12-digit input leaves, so that symmetric plans stay so."""
+    magnitude = np.sqrt(np.abs(diagonal(matrix)))
+    return np.where(np.abs(matrix) < 1e-11 * outer(magnitude, magnitude), 0.0, matrix)
+
+
 def bilinear(rows: FloatArray, matrix: FloatArray, other: FloatArray | None = None) -> FloatArray:
     """rᵀ·A·s for each row r of `rows` and the matching row s of `other` (of `rows` if omitted)."""
     return np.einsum("...ij,...ij->...i", rows @ matrix, rows if other is None else other)

@@ -110,7 +110,7 @@ def solve_modes(structure: Structure, damping: Damping | None = None, *, along: 
         shapes = np.zeros((*vectors.shape[:-2], structure.size, len(keep)))
         shapes[..., keep, :] = vectors
     else:
-        values, shapes = (part[..., : structure.max_modes] for part in eigenpairs(mass, stiffness))
+        values, shapes = (part[..., : structure.max_modes] for part in _dense_modes(structure))
     frequency = np.sqrt(values)
     return damped(Modes(frequency, shapes, np.zeros_like(frequency), None, idle), structure, damping or Damping())
 
@@ -187,6 +187,19 @@ def with_residual_modes(modes: Modes, structure: Structure, damping: Damping, lo
     values, vectors = np.linalg.eigh(project(structure.stiffness, basis))
     frequency, shapes = np.r_[modes.frequency, np.sqrt(values)], np.c_[modes.shapes, basis @ vectors]
     return damped(Modes(frequency, shapes, 0 * frequency), structure, damping)
+
+
+def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:
+    """LAPACK keeps uncoupled movements exactly apart only if they are not interleaved, so a lone y goes first."""
+    mass, stiffness = structure.mass, structure.stiffness
+    if structure.floors is not None:
+        along = structure.floors.dofs["y"]
+        others = np.setdiff1d(np.arange(structure.size), along)
+        if not any(matrix[..., along[:, None], others].any() for matrix in (mass, stiffness)):
+            order = np.r_[along, others]
+            values, shapes = eigenpairs(*(matrix[..., order[:, None], order] for matrix in (mass, stiffness)))
+            return values, shapes[..., np.argsort(order), :]
+    return eigenpairs(mass, stiffness)
 
 
 def _standard(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:

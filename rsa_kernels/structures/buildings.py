@@ -5,7 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsa_kernels._arrays import Batch, FloatArray, diagonal, diagonal_matrix, expand, join, project, stack
+from rsa_kernels._arrays import (
+    Batch,
+    FloatArray,
+    diagonal,
+    diagonal_matrix,
+    expand,
+    join,
+    project,
+    stack,
+    without_rounding,
+)
 from rsa_kernels.errors import InputError
 from rsa_kernels.structures.model import Floors, Frames, Structure
 
@@ -89,9 +99,7 @@ def from_frames(geometry: FloatArray, by_drift: FloatArray) -> FloatArray:
     """Assemble the frames' (frame, storey, storey) matrices, which act on drifts, into the building's."""
     lateral = project(by_drift, drift_matrix(by_drift.shape[-1]))
     matrix = np.einsum("fa,fb,fij->aibj", geometry, geometry, lateral).reshape(3 * lateral.shape[-1], -1)
-    magnitude = np.sqrt(np.abs(diagonal(matrix)))
-    matrix[np.abs(matrix) < 1e-13 * np.outer(magnitude, magnitude)] = 0  # Symmetric plans stay so.
-    return matrix
+    return without_rounding(matrix)
 
 
 def frame_geometry(angle: float, through: Sequence[float]) -> FloatArray:

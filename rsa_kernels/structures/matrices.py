@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from rsa_kernels._arrays import FloatArray, IntArray, Matrix, project
+from rsa_kernels._arrays import FloatArray, IntArray, Matrix, project, without_rounding
 from rsa_kernels.errors import InputError
 from rsa_kernels.structures.model import Floors, Responses, Structure, Supports
 
@@ -57,7 +57,9 @@ def matrix_structure(
     basis = _condensation(own_mass, own_stiffness, kept, free)
 
     def reduce(matrix: Matrix) -> Matrix:
-        return matrix if basis is None else project(matrix, basis)
+        if basis is None:
+            return matrix
+        return without_rounding(project(matrix, basis)) if floors else project(matrix, basis)
 
     def reduce_rows(rows: FloatArray) -> FloatArray:
         return rows[..., free] if basis is None else rows[..., free] @ basis

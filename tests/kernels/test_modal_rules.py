@@ -150,6 +150,26 @@ def test_a_table_is_never_extrapolated_silently():
     assert np.isnan(found.shear[1, 0]).all()
 
 
+@pytest.mark.parametrize(
+    "frames",
+    [
+        [(90, [-5, 0], 1e8), (90, [5, 0], 1e8), (0, [0, -3], 1e8), (0, [0, 3], 2e8)],
+        [(a + 90, [5 * np.cos(np.radians(a)), 5 * np.sin(np.radians(a))], 2e8) for a in (10, 130, 250)],
+    ],
+)
+def test_a_response_that_symmetry_forbids_is_zero_and_has_no_error(frames):
+    listed = [{"name": str(i), "angle": a, "through": at, "stiffness": k} for i, (a, at, k) in enumerate(frames)]
+    building = {
+        "type": "frame_building",
+        "plan": [12, 12],
+        "floors": [{"mass": 2e5, "height": 3}] * 3,
+        "frames": listed,
+    }
+    found = rules(building, {"type": "simulated", "target": CLOUGH_PENZIEN}, approaches=None)
+    assert (found.torque == 0).all()
+    assert np.isnan(found.torque_error).all()
+
+
 def test_scale_factors_act_as_mass_and_stiffness():
     found = rules(TABLE, grid={"mass_scale": [1, 4], "stiffness_scale": [1, 9]}).circular_frequency
     assert_allclose(found / found[0, 0], np.broadcast_to([[[1], [3]], [[0.5], [1.5]]], found.shape), 1e-9)

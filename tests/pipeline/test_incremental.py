@@ -116,8 +116,8 @@ def test_plain_snakemake_runs_the_same_workflow_and_shares_its_store(folder):
     before = stamps()
     assert counts(run()) == (0, 2)
     assert stamps() == before
-    listed = subprocess.run([*snakemake, "--summary"], check=True, capture_output=True, text=True).stdout
-    assert "figures-" in listed
+    subprocess.run([*snakemake, "--report", "snakemake.html"], check=True, capture_output=True)
+    assert all(name in (folder / "snakemake.html").read_text() for name in ("psa.png", "psa.csv"))
 
 
 def test_clean_removes_only_its_own_unused_blocks(folder):
