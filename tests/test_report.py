@@ -71,6 +71,15 @@ def test_the_dominant_source_is_named(folder):
         (ICQC | {"grid": {"ground": ["A", "B"]}, "outputs": {"variables": "torque"}}, "torque_error_map"),
         (ICQC | {"structure": BUILDING | {"eccentricity": 3}}, None),
         (spectrum(), "psa"),
+        (
+            ICQC
+            | {
+                "kind": "ordered_peaks",
+                "motion": KANAI_TAJIMI,
+                "outputs": {"variables": ["shear_error", "shear_lower"]},
+            },
+            "shear_envelope",
+        ),
         (example("multi_support") | {"grid": {"wave_speed": [300]}, "outputs": {"variables": "reaction"}}, "reaction"),
         (
             example("ductility") | {"grid": {}, "samples": 8, "motion": CLOUGH_PENZIEN, "strength_reduction": 3},

@@ -61,6 +61,7 @@ def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, fac
     }
     more = {key: factor * view.values(own)[..., order] for key, own in extras.items() if own in results.names}
     values, flagged, entries = factor * values[..., order], view.flagged()[..., order], dict[str, Any]()
+    banded = "lower" in more and "upper" in more
     for panel, own in enumerate(axes):
         band = own.fill_betweenx if upright else own.fill_between
         for curve, text in enumerate(view.texts(1)):
@@ -69,7 +70,7 @@ def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, fac
             line = own.plot(*((values[at], along) if upright else (along, values[at])), **style)[0]
             if hue and values.shape[1] <= len(canvas.COLOURS):
                 entries[_named(view, 1, text)] = line
-            if "lower" in more and not np.isnan(more["lower"][at]).all():
+            if banded and not np.isnan(more["lower"][at]).all():
                 shade = band if numeric else own.vlines
                 shade(
                     along,
@@ -98,7 +99,7 @@ def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, fac
             own.set_xlim(-0.5, len(x) - 0.5)
         elif view.style != "pairs":
             canvas.set_scale(own, "y" if upright else "x", x)
-    if "lower" in more:
+    if banded:
         level = json.loads(results.dataset.settings).get("confidence")
         words = f"{50 - 50 * level:g}% to {50 + 50 * level:g}%" if isinstance(level, float) else "lower to upper bound"
         entries[words] = Patch(color="0.85")

@@ -96,6 +96,8 @@ def views(results: Results, figures: tuple[Figure, ...], at: dict[str, Any], err
 
 def _view(results: Results, figure: Figure, at: dict[str, Any], errors: list[Extremes]) -> View | None:
     name, dims = figure.variable, results.dims(figure.variable)
+    if figure.style == "pairs" and figure.x[0] not in results.names:
+        return None
     index = {dim: np.arange(len(results.labels[dim])) for dim in dims}
     if "approach" in dims and name.endswith("_error"):
         index["approach"] = np.delete(index["approach"], results.best_approach(name))
