@@ -83,7 +83,7 @@ def run(
 @_JSON
 @click.pass_context
 def check(context: click.Context, **options: Any) -> None:
-    """Validate STUDY, and estimate the points, time and disk that a run needs."""
+    """Validate STUDY, and estimate its points, time and disk."""
     context.meta["extra"] = []
     context.invoke(run, dry_run=True, **options)
 
@@ -92,7 +92,10 @@ def check(context: click.Context, **options: Any) -> None:
 @click.argument("folder", metavar="DIR")
 @click.option("--example", metavar="NAME", help="Write only this kind or example, as study.yaml.")
 def init(folder: str, example: str | None) -> None:
-    """Write commented study files into DIR: study.yaml, and one for each kind and example."""
+    """Write commented study files into DIR.
+
+    They are study.yaml, and one for each kind and example.
+    """
     from rsa_kernels.pipeline.starters import write_starters
 
     for path in write_starters(Path(folder), example):
@@ -118,7 +121,10 @@ def clean(out: str) -> None:
 )
 @click.option("--wrapped", is_flag=True, help="Plain text whose rows run on as one series.")
 def inspect(file: str, unit: str | None, time_step: float | None, wrapped: bool) -> None:
-    """Print an accelerogram's format, components, step, unit, peak and duration."""
+    """Describe an accelerogram.
+
+    It prints the format, components, step, unit, peak and duration.
+    """
     from rsa_kernels.inputs.files import read_source
     from rsa_kernels.motion.records.reading import parse_record
     from rsa_kernels.motion.records.summary import describe
@@ -132,7 +138,10 @@ def inspect(file: str, unit: str | None, time_step: float | None, wrapped: bool)
 @click.option("--samples", type=click.IntRange(1, 100_000), metavar="N", help="How many; the study's own by default.")
 @click.option("--study", "name", metavar="NAME", help="Only this study of the file.")
 def simulate(study: str, out: str, samples: int | None, name: str | None) -> None:
-    """Write the simulated motions of STUDY as CSV files, at each grid's first point."""
+    """Write the simulated motions of STUDY as CSV files.
+
+    They are those of each grid's first point.
+    """
     from rsa_kernels.pipeline.motion_files import write_motions
 
     for line in write_motions(study, Path(out), samples, name):

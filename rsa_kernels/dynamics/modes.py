@@ -9,6 +9,7 @@ from rsa_kernels._arrays import (
     Batch,
     BoolArray,
     FloatArray,
+    IntArray,
     Matrix,
     diagonal,
     diagonal_matrix,
@@ -192,14 +193,19 @@ def with_residual_modes(modes: Modes, structure: Structure, damping: Damping, lo
 def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:
     """LAPACK keeps uncoupled movements exactly apart only if they are not interleaved, so a lone y goes first."""
     mass, stiffness = structure.mass, structure.stiffness
-    if structure.floors is not None:
-        along = structure.floors.dofs["y"]
-        others = np.setdiff1d(np.arange(structure.size), along)
-        if not any(matrix[..., along[:, None], others].any() for matrix in (mass, stiffness)):
-            order = np.r_[along, others]
-            values, shapes = eigenpairs(*(matrix[..., order[:, None], order] for matrix in (mass, stiffness)))
-            return values, shapes[..., np.argsort(order), :]
-    return eigenpairs(mass, stiffness)
+
+    def others(own: IntArray) -> IntArray:
+        return np.setdiff1d(np.arange(structure.size), own)
+
+    def alone(own: IntArray) -> bool:
+        return not any(matrix[..., own[:, None], others(own)].any() for matrix in (mass, stiffness))
+
+    # With x alone too nothing is interleaved, and the order then must not depend on the rest of the batch.
+    if structure.floors is None or alone(structure.floors.dofs["x"]) or not alone(along := structure.floors.dofs["y"]):
+        return eigenpairs(mass, stiffness)
+    order = np.r_[along, others(along)]
+    values, shapes = eigenpairs(*(matrix[..., order[:, None], order] for matrix in (mass, stiffness)))
+    return values, shapes[..., np.argsort(order), :]
 
 
 def _standard(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -107,6 +107,8 @@ def launch(plan: Plan, store: Store, executor: Executor, lock: IO[bytes], *, pro
         raise
     output.join(5)
     left = [job for job in pending if not job.done(store)]
+    if process.returncode and (executor.profile or executor.arguments) and not output.began:
+        raise InputError(f"Snakemake refused its profile or arguments: {_general_cause(output)}\n  Log: {log}")
     if process.returncode:
         raise RunError(_explain(left, output, log))
     if left:
@@ -172,6 +174,7 @@ class _Output(threading.Thread):
     def __init__(self, process: "subprocess.Popen[bytes]", log: Path) -> None:
         super().__init__(daemon=True)
         self.causes: dict[str, str] = {}
+        self.began = False
         self.tail: deque[str] = deque(maxlen=40)
         self._stream, self._log = process.stdout, log
         with contextlib.suppress(OSError):
@@ -183,6 +186,7 @@ class _Output(threading.Thread):
         with self._stream:
             for raw in self._stream:
                 self.tail.append(line := raw.decode(errors="replace").strip())
+                self.began |= line.startswith("Building DAG")
                 with contextlib.suppress(OSError), self._log.open("ab") as file:
                     file.write(raw)
                 with contextlib.suppress(ValueError):
@@ -193,9 +197,7 @@ class _Output(threading.Thread):
 
 def _explain(left: list[_Job], output: _Output, log: Path) -> str:
     """A line for each study that did not finish: what failed, why, and where the log is."""
-    errors = [line for line in output.tail if re.search(r"error|no space|killed|signal", line, re.IGNORECASE)]
-    telling = [line for line in errors if re.search(r"no space|errno|killed|signal|: error:", line, re.IGNORECASE)]
-    general = (telling or errors or ["it was stopped from outside, perhaps for lack of memory or time"])[-1][:300]
+    general = _general_cause(output)
     lines: list[str] = []
     for study in dict.fromkeys(job.study for job in left):
         own = [job for job in left if job.study == study]
@@ -208,6 +210,12 @@ def _explain(left: list[_Job], output: _Output, log: Path) -> str:
     return "\n".join(
         [*lines, "Earlier results and finished blocks are kept. Mend the cause and run the same command again."]
     )
+
+
+def _general_cause(output: _Output) -> str:
+    errors = [line for line in output.tail if re.search(r"error|no space|killed|signal", line, re.IGNORECASE)]
+    telling = [line for line in errors if re.search(r"no space|errno|killed|signal|: error:", line, re.IGNORECASE)]
+    return (telling or errors or ["it was stopped from outside, perhaps for lack of memory or time"])[-1][:300]
 
 
 def _cause(job: _Job, output: _Output) -> str:

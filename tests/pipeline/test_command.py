@@ -22,6 +22,16 @@ def test_bad_input_exits_with_two_and_runs_nothing(folder):
     assert command("run", "missing.yaml").returncode == command("run", "--cores", "0").returncode == 2
 
 
+def test_a_profile_and_arguments_reach_snakemake(folder):
+    write({"a": spectrum(period=[1])})
+    refused = command("run", "study.yaml", "--", "--bogus")
+    assert (refused.returncode, "unrecognized arguments: --bogus" in refused.stderr) == (2, True)
+    (folder / "mine").mkdir()
+    (folder / "mine/config.yaml").write_text("printshellcmds: true\n")
+    assert command("run", "study.yaml", "--profile", "mine").returncode == 0
+    assert "compute_block.py" in (folder / "results/.store/logs/snakemake.log").read_text()
+
+
 def test_check_estimates_ten_million_points_and_writes_nothing(folder):
     grid = {
         "eccentricity": {"from": 0, "to": 0.4, "count": 5000},

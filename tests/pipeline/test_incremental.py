@@ -160,6 +160,11 @@ KINDS = {
         {"eccentricity": subsets(0, 0.1, 0.3), "frequency_ratio": subsets(1, 1.5), "variation.mass": subsets(0, 0.1)},
         {"eigen_derivatives": st.booleans()},
     ),
+    "modal_response": (
+        {"structure": BUILDING, "motion": EC8, "approaches": ["abs", "cqc", "gupta", "complex_cqc"]},
+        {"eccentricity": subsets(0, 0.1), "frequency_ratio": subsets(1, 1.5), "damping": subsets(0, 0.05)},
+        {"direction": st.sampled_from(["x", "y"])},
+    ),
     "spectrum_correction": (
         {"motion": CLOUGH_PENZIEN, "coherency": {"type": "loh_yeh"}, "wave_speed": 400},
         {"period": subsets(0.05, 0.6, 0.7), "damping": subsets(0, 0.01, 0.05), "separation": subsets(0, 50, 300)},
