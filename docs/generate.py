@@ -34,11 +34,7 @@ def value(schema: dict[str, Any]) -> str:
         if len(options) == 2 and options[0].get("items") == options[1]:
             return f"one or a list: {value(options[1])}"
         listed = " or ".join(map(value, options))
-        whole = [
-            title
-            for title, last in (("structures", "#bridge"), ("motions", "#simulated"), ("coherency", "#table"))
-            if last in listed
-        ]
+        whole = [title for title, member in UNIONS.items() if f"(#{member})" in listed]
         return f"see [{whole[0]}](#{whole[0]})" if whole else listed
     if "enum" in schema:
         return ", ".join(f"`{word}`" for word in schema["enum"])
@@ -105,7 +101,8 @@ def verification_page() -> Iterator[str]:
 
     comparisons = [own for source in (*published.WITHOUT_RECORDS, *published.WITH_RECORDS) for own in source()]
     yield "# Verification\n\nPublished values beside ours, made by `make docs`. The tests assert each tolerance."
-    yield "Checks against brute force and other programs are listed on each method's page.\n"
+    yield "Checks against brute force and other programs are listed on each method's page."
+    yield "Values from Chopra, Wilson, Code_Aster, PEER and for bcsstk01 are quoted at second hand.\n"
     yield "| Source | Values | Largest difference | Tolerance |\n|---|---|---|---|"
     for own in comparisons:
         difference = np.abs(np.subtract(own.ours, own.published))

@@ -28,7 +28,7 @@ def run_study(
 
     Raises InputError before anything runs if the study is wrong, and RunError if a job fails.
     """
-    from rsa_kernels.pipeline.launch import Executor
+    from rsa_kernels.pipeline.executor import Executor
     from rsa_kernels.pipeline.netcdf import open_dataset
     from rsa_kernels.pipeline.run import run
 

@@ -59,7 +59,7 @@ def run(
 ) -> None:
     """Run STUDY, or the default study. Arguments after `--` go to Snakemake."""
     from rsa_kernels.pipeline import run as running
-    from rsa_kernels.pipeline.launch import Executor
+    from rsa_kernels.pipeline.executor import Executor
     from rsa_kernels.pipeline.workflow import default_study
 
     executor = Executor(profile, click.get_current_context().meta["extra"], cores)

@@ -123,6 +123,16 @@ def test_a_large_grid_is_thinned_and_says_so(folder, monkeypatch):
     assert (dims[0]["labels"][0], dims[0]["labels"][-1]) == (0, 4)
 
 
+def test_figures_give_way_to_links_when_the_page_is_full(folder, monkeypatch):
+    plotted(spectrum(period=[0.1, 1]))
+    tabulate_study(store := Store.of("out"), "s")
+    page.write_report(store)
+    monkeypatch.setattr(page, "MAX_PAGE_BYTES", limit := Path("out/report.html").stat().st_size - 1000)
+    page.write_report(store)
+    assert Path("out/report.html").stat().st_size <= limit
+    assert "left out to keep this page small" in Path("out/report.html").read_text()
+
+
 def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, program):
     frames = example("modal_response") | {
         "approaches": "cqc",

@@ -58,6 +58,8 @@ def identity(value: Any) -> Any:
 
 def find_target(name: str, kind: type[Settings], data: dict[str, Any]) -> Target:
     """The setting that a bare key or a dotted path names. In a path, list items go by number from 1 or by name."""
+    if "/" in name or not name.isprintable():
+        raise InputError("an axis names a dimension, which cannot hold a slash. Give a list's item by its number.")
     words = name.split(".")
     homes = {home: model for home in _BARE_HOMES if (model := model_for(kind, home, data.get(home)))}
     starts: list[list[str]] = [[]] if words[0] in kind.model_fields else []

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import BUILDING, CLOUGH_PENZIEN, EC8, EXAMPLES, command, computed, spectrum, write
+from support import BUILDING, CLOUGH_PENZIEN, EC8, EXAMPLES, command, computed, example, spectrum, write
 
 import rsa_kernels
 from rsa_kernels import motion
@@ -93,7 +93,7 @@ def test_simulated_motions_are_written_as_records(folder):
         "wave_speed": 500,
     }
     suite = spectrum() | {"motion": {"type": "simulated", "target": CLOUGH_PENZIEN, "sample": 2}}
-    write({"suite": suite, "waves": waves})
+    write({"suite": suite, "waves": waves, "line": example("berrah", 3), "pair": example("ductility")})
     assert command("simulate", "study.yaml", "--samples", "2").returncode == 0
     assert_allclose(
         computed(suite, motion={"type": "record", "file": "motions/suite/sample_002.csv"}).psa,
@@ -102,6 +102,8 @@ def test_simulated_motions_are_written_as_records(folder):
     )
     first, second = (motion.read_record("motions/waves/sample_001.csv", n).acceleration for n in (1, 2))
     assert_allclose(second[510:2000], first[500:1990], atol=1e-4 * np.abs(first).max())
+    assert motion.read_record("motions/line/sample_002.csv", 3).name == "support 3 acceleration"
+    assert motion.read_record("motions/pair/sample_002.csv", 2).name == "y acceleration"
     assert command("simulate", "study.yaml").returncode == 2
 
 
