@@ -27,7 +27,7 @@ studies:
         - {name: C, angle: 0, through: [0, 2], stiffness: *frame}
         - {name: D, angle: 0, through: [0, 6], stiffness: *frame}
     # The paper uses the 1985 SCT record: {type: record_psd, file: sct190985.txt, components: [1, 2], unit: g}
-    # This soft-soil model only resembles it, so the numbers are not the paper's.
+    # With it, drop `duration` and `simulation_step`. This soft-soil model only resembles it.
     motion: {type: clough_penzien, intensity: 0.0004, ground_frequency: 3.1, ground_damping: 0.05, filter_frequency: 1.5, filter_damping: 0.6}
     duration: 50
     simulation_step: 0.02

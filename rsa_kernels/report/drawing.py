@@ -170,7 +170,7 @@ def _contours(axes: Any, x: FloatArray, y: FloatArray, values: FloatArray, large
     """Only lines that have room for a label are drawn. Error maps share their levels; others pass 0."""
     if np.isnan(values).all() or (high := np.nanmax(values)) - (low := np.nanmin(values)) < 1e-6:
         return
-    sizes = _ERROR_LEVELS[largest_error > _ERROR_LEVELS][::-1][:4]
+    sizes = _ERROR_LEVELS[(largest_error > _ERROR_LEVELS) & (largest_error / 101 < _ERROR_LEVELS)][::-1]
     levels = [level for size in sizes for level in (-size, size) if low < level < high]
     levels = levels or [level for level in ticker.MaxNLocator(4).tick_values(low, high) if low < level < high]
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
