@@ -91,6 +91,24 @@ def test_plain_text_gives_one_record_however_it_is_saved(
     assert_allclose(record.acceleration, G * VALUES, 1e-12)
 
 
+def smc(rate=50.0, precise=False):
+    def rows(values, layout, count):
+        return ["".join(map(layout.format, values[i : i + count])) for i in range(0, len(values), count)]
+
+    integers, reals = [-32768] * 48, [1.7e38, rate, *[1.7e38] * 48]
+    integers[15:17], integers[46] = [1, len(VALUES)], 8 if precise else -32768
+    data = rows(100 * G * VALUES, *(("{:14.7E}", 5) if precise else ("{:10.3E}", 8)))
+    header = ["2 CORRECTED ACCELEROGRAM", *"*" * 10, *rows(integers, "{:10d}", 8), *rows(reals, "{:15.7E}", 5)]
+    return "\n".join([*header, "| a comment", *data, ""])
+
+
+def test_smc_follows_the_precision_and_the_sampling_that_its_header_declares():
+    assert_allclose(read(smc()).acceleration, G * VALUES, 5e-4)
+    assert_allclose(read(smc(precise=True)).acceleration, G * VALUES, 5e-8)
+    with pytest.raises(InputError, match="uneven"):
+        read(smc(rate=1.7e38))
+
+
 @pytest.mark.parametrize(
     ("content", "options"),
     [
