@@ -32,6 +32,11 @@ def rsa_study(verb: str, study: Path, out: str, cores: int = 2) -> tuple[float, 
     return command("-m", "rsa_kernels", verb, study, "--out", study.parent / out, "--cores", cores)
 
 
+def largest_process(what: str, study: Path) -> Row:
+    wall, megabytes = rsa_study("run", study, "out")
+    return Row(f"{what}: largest process", megabytes, " MB", most=1000, detail=f"run: {duration(wall)}")
+
+
 def icqc_map(periods: list[float], side: int = 100) -> dict[str, Any]:
     return {
         "kind": "icqc",
@@ -116,14 +121,7 @@ def long_bridge() -> Iterator[Row]:
         "modes": 60,
     }
     with tempfile.TemporaryDirectory() as folder:
-        wall, megabytes = rsa_study("run", written(folder, study), "out")
-        yield Row(
-            "A bridge of 20 supports and 60 modes: largest process",
-            megabytes,
-            " MB",
-            most=1000,
-            detail=f"run: {duration(wall)}",
-        )
+        yield largest_process("A bridge of 20 supports and 60 modes", written(folder, study))
 
 
 def sparse_model() -> Iterator[Row]:
@@ -138,16 +136,8 @@ def sparse_model() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         scipy.io.mmwrite(Path(folder, "k.mtx"), stiffness)
         scipy.io.mmwrite(Path(folder, "m.mtx"), scipy.sparse.diags_array(1e4 * (np.arange(20_000) % 2)))
-        wall, megabytes = rsa_study(
-            "run", written(folder, {"kind": "modal_response", "structure": structure, "motion": EC8}), "out"
-        )
-        yield Row(
-            "50 modes of 20,000 degrees of freedom: largest process",
-            megabytes,
-            " MB",
-            most=1000,
-            detail=f"run: {duration(wall)}",
-        )
+        study = {"kind": "modal_response", "structure": structure, "motion": EC8}
+        yield largest_process("50 modes of 20,000 degrees of freedom", written(folder, study))
 
 
 def default_study() -> Iterator[Row]:

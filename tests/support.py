@@ -53,6 +53,12 @@ def example(name, study=0):
     return found
 
 
+def corner(study):
+    """The study at the ends of its ranges and the first value of its lists."""
+    axes = study.get("grid", {}).items()
+    return study | {"grid": {key: own | {"count": 2} if isinstance(own, dict) else own[:1] for key, own in axes}}
+
+
 def update(study, out, block_seconds=20.0):
     """Plan, compute and collect in this process. Returns the dataset and the plan."""
     from rsa_kernels.pipeline.collect import collect_study

@@ -29,6 +29,7 @@ def cqc_correlation(frequency: FloatArray, damping: FloatArray) -> FloatArray:
 
     Takes circular frequencies in rad/s and damping ratios, both (..., mode); returns (..., mode, mode).
     """
+    # The first of `white_noise_moments`, normalised. Every CQC passes here, so the other two are not formed.
     stiffness, dashpot = frequency**2, 2 * np.maximum(damping, LEAST_DAMPING) * frequency
     total, mixed = expand(dashpot) + dashpot[..., None, :], outer(dashpot, stiffness)
     below = (mixed + mixed.mT) * total

@@ -220,11 +220,13 @@ def _decimal(source: Source, rows: list[list[str]], lines: list[int]) -> str:
     doubt, by_exponent = None, None
     for row, line in zip(rows, lines):
         for cell in row:
+            if by_exponent and numbers.has_exponent(cell):
+                continue
             options = numbers.marks(cell)
             if len(options) == 1 and not numbers.has_exponent(cell):
                 return options[0]
             if len(options) == 1:
-                by_exponent = by_exponent or options[0]
+                by_exponent = options[0]
             elif options and "," in cell:
                 doubt = doubt or (cell, line)
     if doubt and by_exponent != ",":

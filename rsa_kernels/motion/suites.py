@@ -28,6 +28,10 @@ class Suite:
     time_step: float
     misfit: float = 0.0  # the mean spectrum's largest relative distance from the target
 
+    @property
+    def misses_target(self) -> bool:
+        return self.misfit > 0.05
+
     def __iter__(self) -> Iterator[FloatArray]:
         return map(self.sample, range(self.count))
 

@@ -1,6 +1,5 @@
 """A study's simulated motions as CSV files, for other programs or to be read back as records."""
 
-import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -31,11 +30,10 @@ def write_motions(study: str, out: Path, samples: int | None, name: str | None) 
         except InputError as error:
             refusals.append(f"{study}: studies.{own.name}: {error}")
             continue
-        numbers = itertools.count(1)
-        for export in exports:
-            _write(out / own.name / f"sample_{next(numbers):03d}.csv", export)
+        for number, export in enumerate(exports, 1):
+            _write(out / own.name / f"sample_{number:03d}.csv", export)
         point = ", ".join(f"{axis.name} = {axis.labels[0]}" for axis in own.axes)
-        yield f"{out / own.name}: {next(numbers) - 1} motions" + f", at {point}" * bool(point)
+        yield f"{out / own.name}: {number} motions" + f", at {point}" * bool(point)
     if len(refusals) == len(chosen):
         raise InputError("\n".join(refusals))
     yield from refusals

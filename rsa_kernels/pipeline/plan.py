@@ -16,7 +16,7 @@ from rsa_kernels.pipeline.blocks import ValueBox, block_name, is_intact, read_he
 from rsa_kernels.pipeline.grid import Axis
 from rsa_kernels.pipeline.store import REPORT, STAGES, Store, atomic, digest, read_json, slug, source_digest, write_json
 from rsa_kernels.pipeline.study_file import CheckedStudy, StudyFile
-from rsa_kernels.pipeline.validation import with_values
+from rsa_kernels.pipeline.validation import outermost, with_values
 from rsa_kernels.studies.base import PRESENTATION
 
 #: A job costs about a second before it computes, and on a cluster it also waits in a queue.
@@ -134,8 +134,8 @@ def _key(study: CheckedStudy) -> str:
 
 
 def _outermost(study: CheckedStudy) -> list[Axis]:
-    paths = {axis.path for axis in study.axes}
-    return [axis for axis in study.axes if not any(axis.path[:n] in paths for n in range(len(axis.path)))]
+    paths = outermost(axis.path for axis in study.axes)
+    return [axis for axis in study.axes if axis.path in paths]
 
 
 def _described(study: CheckedStudy) -> dict[str, Any]:

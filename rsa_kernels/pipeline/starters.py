@@ -20,7 +20,7 @@ def write_starters(folder: Path, example: str | None) -> list[Path]:
     """Write one example as study.yaml, or all of them, with the files that they name. Nothing is overwritten."""
     known = examples()
     if example is None:
-        chosen = {"study" if name == "icqc" else name: path for name, path in known.items()} | {"icqc": known["icqc"]}
+        chosen = known | {"study": known["icqc"]}
     elif example.lower() in known:
         chosen = {"study": known[example.lower()]}
     else:

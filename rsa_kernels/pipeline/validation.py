@@ -55,6 +55,12 @@ def _with_value(data: Any, path: KeyPath, value: Any) -> Any:
     return own | {head: _with_value(own.get(head), rest, value)}
 
 
+def outermost(paths: Iterable[KeyPath]) -> set[KeyPath]:
+    """The paths that do not lie inside another."""
+    every = set(paths)
+    return {path for path in every if not any(path[:n] in every for n in range(len(path)))}
+
+
 def value_at(data: Any, path: KeyPath) -> Any:
     for part in path:
         data = data[part]

@@ -71,10 +71,6 @@ def short(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 3]}…{text[-(most - most // 3 - 1) :]}"
 
 
-def with_unit(text: str, unit: str) -> str:
-    return f"{text} [{unit}]" if unit else text
-
-
 def readable(unit: str, values: FloatArray) -> tuple[float, str]:
     """A factor and a unit that keep tick labels short."""
     size = np.fmax.reduce(np.abs(values), axis=None)

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from rsa_kernels._arrays import BoolArray, FloatArray
+from rsa_kernels.pipeline.tables import with_unit
 from rsa_kernels.report import canvas
 from rsa_kernels.report.views import View
 
@@ -23,14 +24,13 @@ _FLAGGED, _UNDEFINED = "0.45", "0.82"
 def draw(view: View) -> Figure:
     name, results = view.figure.variable, view.results
     values = view.values(name)
-    per_cent = view.is_error or name.endswith("_cov")
-    factor, unit = (100.0, "%") if per_cent else canvas.readable(results.unit(name), values)
+    factor, unit = (100.0, "%") if view.in_per_cent else canvas.readable(results.unit(name), values)
     words = f"error against {results.reference(name) or 'simulation'}" if view.is_error else results.description(name)
     columns = 4 if view.style in ("profile", "pairs") and len(values) != 6 and len(values) != 5 else 3
     figure, axes = canvas.panels(len(values), view.figure.title, view.subtitle, columns=columns)
     for own, text in zip(axes, view.texts(0)):
         own.set_title(canvas.short(_named(view, 0, text), 90 // min(len(axes), columns)))
-    (_map if view.style == "map" else _curves)(view, figure, axes, values, factor, canvas.with_unit(words, unit))
+    (_map if view.style == "map" else _curves)(view, figure, axes, values, factor, with_unit(words, unit))
     return figure
 
 
@@ -41,11 +41,7 @@ def _named(view: View, role: int, text: str) -> str:
 
 def _axis_title(view: View, name: str | None) -> str:
     results = view.results
-    return (
-        canvas.with_unit("storey" if name == "storey" else results.description(name), results.unit(name))
-        if name
-        else ""
-    )
+    return with_unit("storey" if name == "storey" else results.description(name), results.unit(name)) if name else ""
 
 
 def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, factor: float, title: str) -> None:
@@ -55,7 +51,7 @@ def _curves(view: View, figure: Figure, axes: list[Any], values: FloatArray, fac
     order = np.argsort(x)
     x = x[order]
     across = view.values(view.figure.x[0]) if view.style == "pairs" else np.broadcast_to(x, values.shape)
-    suite = f"{name}_mean" in results.names and hue is not None and hue not in results.dims(f"{name}_mean")
+    suite = results.has_mean_over(name, hue)
     extras = {key: f"{name}_{key}" for key in ("lower", "upper", *["mean", "std"] * suite)} | {
         "overlay": view.figure.overlay or ""
     }

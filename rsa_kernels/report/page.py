@@ -39,8 +39,8 @@ def write_report(store: Store) -> None:
     room = MAX_PAGE_BYTES - len(render())
     room -= _embed_figures(studies, room * 2 // 3)
     budget = min(explorer.MOST_VALUES, room * 3 // 16)
+    needs = [explorer.size_of(study["explorer"]) for study in studies]
     while True:  # Labels take room too, and shrink with the values.
-        needs = [explorer.size_of(study["explorer"]) for study in studies]
         for study, share in zip(studies, explorer.shares(needs, budget)):
             variables = (
                 explorer.embedded(study["explorer"], study["folder"] / "explorer.npz", share) if budget > 100 else []
@@ -103,7 +103,7 @@ def _plotly() -> str:
 
 
 def _error(value: float) -> str:
-    return "0.0%" if abs(value) < 5e-5 else f"{value:+.{2 if abs(value) < 0.01 else 1}%}".replace("-", "−")
+    return f"{value:+.{2 if abs(value) < 0.01 else 1}%}".replace("-", "−")
 
 
 def _share(value: float) -> str:

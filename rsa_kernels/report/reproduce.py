@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import yaml
 
-from rsa_kernels.pipeline.validation import with_values
+from rsa_kernels.pipeline.validation import outermost, with_values
 from rsa_kernels.studies.settings.fields import rounded
 
 
 def study_text(task: dict[str, Any]) -> str:
     """A study file of this one study, with every default written out."""
-    settings = _without_nulls(with_values(task["settings"], _axis_places(task)))
+    varied = outermost(tuple(axis["path"]) for axis in task["axes"])
+    settings = _without_nulls(with_values(task["settings"], ((path, None) for path in varied)))
     settings = {"kind": settings.pop("kind")} | settings
     lines = [
         "studies:",
@@ -21,11 +22,6 @@ def study_text(task: dict[str, Any]) -> str:
     ]
     grid = [f"      {_flow(axis['name'])}: {_flow(_values(axis['labels']))}" for axis in task["axes"]]
     return "\n".join(lines + ["    grid:"] * bool(grid) + grid)
-
-
-def _axis_places(task: dict[str, Any]) -> list[tuple[tuple[str | int, ...], None]]:
-    paths = [tuple(axis["path"]) for axis in task["axes"]]
-    return [(path, None) for path in paths if not any(path[:n] in paths for n in range(len(path)))]
 
 
 def _values(labels: list[Any]) -> Any:

@@ -61,6 +61,14 @@ class Results:
         axis, dim = next((axis, dim) for axis, dim in enumerate(self.dims(name)) if len(index[dim]) > 1)
         return np.concatenate([self.take(name, index | {dim: half}) for half in np.array_split(index[dim], 2)], axis)
 
+    def first_modes(self, name: str, point: Place, count: int) -> FloatArray:
+        index = {axis: np.array([at]) for axis, at in point.items()}
+        return self.take(name, index | {"mode": np.arange(len(self.labels["mode"]))[:count]}).ravel()
+
+    def has_mean_over(self, name: str, dim: str | None) -> bool:
+        """Whether this dimension runs over a suite of records, whose mean the dataset holds."""
+        return dim is not None and f"{name}_mean" in self.names and dim not in self.dims(f"{name}_mean")
+
     @cached_property
     def middle(self) -> Place:
         """The good point nearest the middle of the grid."""

@@ -91,8 +91,7 @@ def _figures(
 def _periods(results: Results, point: dict[str, int]) -> FloatArray:
     if "circular_frequency" not in results.names:
         return np.empty(0)
-    index = {axis: np.array([at]) for axis, at in point.items()} | {"mode": np.arange(len(results.labels["mode"]))[:3]}
-    frequencies = results.take("circular_frequency", index).ravel()
+    frequencies = results.first_modes("circular_frequency", point, 3)
     return 2 * np.pi / frequencies[~np.isnan(frequencies)]
 
 

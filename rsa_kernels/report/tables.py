@@ -2,9 +2,7 @@
 
 from typing import Any
 
-import numpy as np
-
-from rsa_kernels.report import canvas
+from rsa_kernels.pipeline.tables import with_unit
 from rsa_kernels.report.results import Results, spread
 from rsa_kernels.report.views import View
 
@@ -21,10 +19,7 @@ def modes_table(results: Results) -> list[dict[str, Any]]:
     if not set(_MODAL) <= set(results.names):
         return []
     modes = results.labels["mode"]
-    index = {axis: np.array([at]) for axis, at in results.middle.items()} | {
-        "mode": np.arange(len(modes))[:_TABLE_ROWS]
-    }
-    period, damping, share = (results.take(name, index).ravel() for name in _MODAL)
+    period, damping, share = (results.first_modes(name, results.middle, _TABLE_ROWS) for name in _MODAL)
     columns = zip(modes, period, 100 * damping, 100 * share, 100 * share.cumsum())
     rows = [[str(mode), f"{t:.4g}", *(f"{value:.1f}" for value in rest)] for mode, t, *rest in columns if t > 0]
     headings = ["mode", "period [s]", "damping [%]", "effective mass [%]", "cumulative [%]"]
@@ -35,13 +30,13 @@ def modes_table(results: Results) -> list[dict[str, Any]]:
 def _table(view: View) -> dict[str, Any]:
     """The numbers of a figure's first panel, thinned to a page."""
     name, results = view.figure.variable, view.results
-    factor, unit = (100, "%") if view.is_error or name.endswith("_cov") else (1, results.unit(name))
+    factor, unit = (100, "%") if view.in_per_cent else (1, results.unit(name))
     values = factor * view.values(name)[0]
     rows, columns = (spread(length, most) for length, most in zip(values.shape[::-1], (_TABLE_ROWS, 8)))
     across, curves = view.texts(2), view.texts(1)
     held = ", ".join(filter(None, [view.subtitle, f"{view.roles[0]} {view.texts(0)[0]}" if view.roles[0] else ""]))
     return {
-        "name": canvas.with_unit(results.description(name), unit) + f": {held}" * bool(held),
+        "name": with_unit(results.description(name), unit) + f": {held}" * bool(held),
         "headings": [" \\ ".join(filter(None, view.roles[:0:-1])), *(curves[column] or name for column in columns)],
         "rows": [
             [

@@ -33,6 +33,10 @@ class View:
         return self.figure.variable.endswith("_error")
 
     @property
+    def in_per_cent(self) -> bool:
+        return self.is_error or self.figure.variable.endswith("_cov")
+
+    @property
     def subtitle(self) -> str:
         held = {dim: int(at[0]) for dim, at in self.index.items() if dim not in self.roles and len(at) == 1}
         thinned = [
@@ -107,7 +111,7 @@ def _view(results: Results, figure: Figure, at: dict[str, Any], errors: list[Ext
     if not all(map(len, index.values())):
         return None
     style, roles = _roles(results, figure, [dim for dim in dims if len(index[dim]) > 1], set(at))
-    suite = roles[1] not in results.dims(f"{name}_mean") if f"{name}_mean" in results.names else False
+    suite = results.has_mean_over(name, roles[1])
     curves = _MOST_CELLS if style == "map" else _MOST_RECORDS if suite else _MOST_CURVES
     if curves == _MOST_CURVES and roles[1] and results.is_numeric(roles[1]) and len(index[roles[1]]) > 6:
         curves = 5

@@ -204,8 +204,7 @@ class Cov(structural.Shaken):
             outcome.values |= structural.named(found, values * factors, suffix)
         if set(eigen_outputs.variables(structure)) & set(layout.variables):
             outcome.values |= eigen_outputs.values(variation_of(None), sources)
-        share = structural.mass_ratios(structure, variation.modes, self.direction).sum(axis=-1)
-        outcome.caution(share < 0.9, Caution.low_effective_mass)
+        structural.warn_of_missing_mass(outcome, structure, variation.modes, self.direction)
         return outcome
 
     def _responses(self, structure: Structure) -> Callable[[Structure], Responses]:

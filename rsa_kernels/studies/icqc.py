@@ -134,12 +134,11 @@ class Icqc(structural.TwoWay, Sampling):
                 suite = simulate(motion, self.samples, self.seed, self.envelope(motion), self.matched_damping(), stream)
                 own["monte_carlo"], error = _simulated(analysis, suite)
                 errors.append(scale * error)
-                outcome.caution(suite.misfit > 0.05, Caution.suite_misfit)
+                outcome.caution(suite.misses_target, Caution.suite_misfit)
             peaks.append(scale * structural.by_approach(own, approaches))
             spectrum.report(outcome)
             outcome.caution(~analysis.modes.classical, Caution.damping_diagonalised)
-            share = structural.mass_ratios(structure, analysis.modes, direction).sum(axis=-1)
-            outcome.caution(share < 0.9, Caution.low_effective_mass)
+            structural.warn_of_missing_mass(outcome, structure, analysis.modes, direction)
         assert outcome is not None
         outcome.values |= structural.named(found, self._both(peaks))
         if errors:

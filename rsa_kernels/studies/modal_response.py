@@ -136,8 +136,7 @@ class ModalResponse(structural.TwoWay, Sampling):
             outcome.caution(~modes.classical, Caution.damping_diagonalised)
         outcome.values |= structural.named(found, values) | self._modal_values(structure, modes)
         for axis in directions:
-            share = (structural.mass_ratios(structure, modes, axis) * modes.first(self.modes)).sum(axis=-1)
-            outcome.caution(share < 0.9, Caution.low_effective_mass)
+            structural.warn_of_missing_mass(outcome, structure, modes, axis, self.modes)
         return outcome
 
     def _approaches(self) -> list[str]:
@@ -196,7 +195,7 @@ class ModalResponse(structural.TwoWay, Sampling):
             envelope, damping = self.envelope(motions[0]), self.matched_damping()
             suites = [simulate(m, self.samples, self.seed, envelope, damping, i) for i, m in enumerate(motions)]
             samples, step = zip(*suites), envelope.time_step
-            outcome.caution(max(suite.misfit for suite in suites) > 0.05, Caution.suite_misfit)
+            outcome.caution(any(suite.misses_target for suite in suites), Caution.suite_misfit)
         systems = [modal_oscillators(analysis.modes, analysis.rows, load) for load in loads]
         stepper = Stepper(systems, step, self.steps_per_cycle)
         return np.array([stepper.peaks(grounds) for grounds in samples])

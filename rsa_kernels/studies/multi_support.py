@@ -169,7 +169,7 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         outcome.values["ground_displacement_used"] = np.array([own["ground"] for own in each])
         outcome.caution(~modes.classical, Caution.damping_diagonalised)
         for axis in shakings:
-            outcome.caution(structural.mass_ratios(structure, modes, axis).sum() < 0.9, Caution.low_effective_mass)
+            structural.warn_of_missing_mass(outcome, structure, modes, axis)
         return outcome
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:

@@ -107,8 +107,6 @@ class OrderedPeaksStudy(structural.Shaken, Sampling):
         outcome.values["strong_duration"] = record.strong_duration
         outcome.caution(np.isnan(values[0]).any(), Caution.approach_undefined)
         outcome.caution(~modes.classical, Caution.damping_diagonalised)
-        outcome.caution(suite.misfit > 0.05, Caution.suite_misfit)
-        outcome.caution(
-            structural.mass_ratios(structure, modes, self.direction).sum() < 0.9, Caution.low_effective_mass
-        )
+        outcome.caution(suite.misses_target, Caution.suite_misfit)
+        structural.warn_of_missing_mass(outcome, structure, modes, self.direction)
         return outcome

@@ -13,10 +13,10 @@ from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.design import DesignSpectrum
-from rsa_kernels.structures.floors import responses
+from rsa_kernels.structures.floors import ACROSS, responses
 from rsa_kernels.structures.model import Labels, Responses, Structure
 from rsa_kernels.studies.base import OneMotion, Study
-from rsa_kernels.studies.contract import Layout, Outcome, Status, Variable
+from rsa_kernels.studies.contract import Caution, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.settings.buildings import FrameBuilding, StoreyTable, UniformBuilding
 from rsa_kernels.studies.settings.fields import REQUIRED, Choice, Number, setting
 from rsa_kernels.studies.settings.long import Bridge, ShearFrame
@@ -79,7 +79,7 @@ class TwoWay(Shaken):
         """Each direction that is shaken, `direction` first, with the factor on its motion."""
         if self.directional_rule == "none":
             return {self.direction: 1.0}
-        across = {"x": "y", "y": "x"}.get(self.direction)
+        across = ACROSS.get(self.direction)
         if across is None or across not in structure.loads:
             raise SettingError("directional_rule", "it needs a structure that is shaken along both x and y. Remove it.")
         return {self.direction: 1.0, across: self.orthogonal_ratio}
@@ -165,3 +165,11 @@ def with_modes(structure: Structure, count: int | None) -> Structure:
 def mass_ratios(structure: Structure, modes: Modes, direction: str) -> FloatArray:
     """Each mode's effective mass over the total."""
     return modes.participation(structure.loads[direction]) ** 2 / expand(structure.total_mass[direction])
+
+
+def warn_of_missing_mass(
+    outcome: Outcome, structure: Structure, modes: Modes, direction: str, count: int | None = None
+) -> None:
+    """Warn where the first `count` modes (all by default) hold less than 90% of the mass."""
+    share = (mass_ratios(structure, modes, direction) * modes.first(count)).sum(axis=-1)
+    outcome.caution(share < 0.9, Caution.low_effective_mass)

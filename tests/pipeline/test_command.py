@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import BUILDING, CLOUGH_PENZIEN, EC8, EXAMPLES, command, computed, example, spectrum, write
+from support import BUILDING, CLOUGH_PENZIEN, EC8, EXAMPLES, command, computed, corner, example, spectrum, write
 
 import rsa_kernels
 from rsa_kernels import motion
@@ -66,10 +66,7 @@ def test_init_writes_a_study_for_each_kind_and_overwrites_nothing(folder):
 def test_each_example_computes_a_corner_of_its_grid_as_written(name, monkeypatch):
     monkeypatch.chdir(EXAMPLES)
     for study in read_document(examples()[name]).data["studies"].values():
-        grid = {
-            key: own | {"count": 2} if isinstance(own, dict) else own[:1] for key, own in study.get("grid", {}).items()
-        }
-        assert (computed(study, grid=grid).status == 0).all()
+        assert (computed(corner(study)).status == 0).all()
 
 
 def test_inspect_says_what_a_file_states_and_what_it_does_not(folder):

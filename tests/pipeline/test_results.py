@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from support import BUILDING, EC8, KANAI_TAJIMI, computed, example, update
+from support import BUILDING, EC8, KANAI_TAJIMI, computed, corner, example, update
 
 import rsa_kernels
 from rsa_kernels.pipeline.store import Store
@@ -82,8 +82,7 @@ def test_labels_survive_joining_and_saving_again(folder):
 def test_datasets_pass_the_cf_checker_and_open_with_ncdump(folder, need, program, kind):
     need("compliance_checker")
     study = example(kind)
-    grid = {key: own | {"count": 2} if isinstance(own, dict) else own[:1] for key, own in study.get("grid", {}).items()}
-    found, _ = update(study | {"grid": grid} | ({"samples": 16} if "samples" in study else {}), "out")
+    found, _ = update(corner(study) | ({"samples": 16} if "samples" in study else {}), "out")
     header = subprocess.run(
         [program("ncdump"), "-h", "out/s/data.nc"], check=True, capture_output=True, text=True
     ).stdout

@@ -110,9 +110,8 @@ def afad(text: Lines) -> list[Channel]:
     count = int(text.field(r"^NUMBER OF DATA\s*:\s*(\d+)", "the number of data"))
     step = number(text.field(rf"^SAMPLING INTERVAL[^:]*:\s*({NUMBER})", "the sampling interval"))
     unit = re.search(r"PGA VALUES\s*\((.+?)\)", text.head)
-    names = text.need(r"^\s*(?:[NSEWUDLTV](?:-[NSEWUD])?\s+)+[NSEWUDLTV](?:-[NSEWUD])?\s*$", "the line of components")[
-        0
-    ].split()
+    components = r"^\s*(?:[NSEWUDLTV](?:-[NSEWUD])?\s+)+[NSEWUDLTV](?:-[NSEWUD])?\s*$"
+    names = text.need(components, "the line of components")[0].split()
     values = text.exactly(count * len(names)).reshape(count, -1)
     return [Channel(name, series, unit[1] if unit else None, step) for name, series in zip(names, values.T)]
 
