@@ -53,6 +53,14 @@ def test_findings_come_from_every_point(folder, monkeypatch):
     assert summary["flags"][0]["count"] == 8
 
 
+def test_a_standard_error_is_drawn_in_its_own_unit(folder):
+    sampled = {"approaches": "monte_carlo", "samples": 4, "motion": KANAI_TAJIMI}
+    plotted(ICQC | sampled | {"outputs": {"variables": "shear_standard_error"}})
+    drawn = Path("out/s/figures/shear_standard_error.svg").read_text()
+    assert "N]" in drawn
+    assert "[%]" not in drawn
+
+
 def test_the_dominant_source_is_named(folder):
     study = {
         "kind": "cov",

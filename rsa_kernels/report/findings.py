@@ -58,7 +58,7 @@ def shortcut_errors(results: Results, tolerance: float) -> list[Extremes]:
     """The errors of every response, by each approach other than its reference."""
     found = []
     for name in results.names:
-        if name.endswith("_error") and name.removesuffix("_error") in results.names and results.unit(name) == "":
+        if results.is_error(name):
             for own in extremes(results, name, tolerance):
                 if "approach" not in own.group or own.group["approach"] != results.best_approach(name):
                     found.append(own)

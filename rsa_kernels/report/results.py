@@ -36,6 +36,10 @@ class Results:
     def is_numeric(self, dim: str) -> bool:
         return not isinstance(self.labels[dim][0], str)
 
+    def is_error(self, name: str) -> bool:
+        """Whether this is another variable's relative error. A standard error is not."""
+        return name.endswith("_error") and name.removesuffix("_error") in self.names and self.unit(name) == ""
+
     def reference(self, name: str) -> str | None:
         return getattr(self.dataset[name], "reference_approach", None)
 

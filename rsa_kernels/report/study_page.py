@@ -98,9 +98,7 @@ def _periods(results: Results, point: dict[str, int]) -> FloatArray:
 def _main_variables(results: Results, fitted: list[View]) -> list[str]:
     """Those that are drawn or compared."""
     drawn = {view.figure.variable.removesuffix("_error") for view in fitted if view.style != "pairs"}
-    return [
-        name for name in results.names if name in drawn or (results.reference(name) and not name.endswith("_error"))
-    ]
+    return [name for name in results.names if name in drawn or (results.reference(name) and not results.is_error(name))]
 
 
 def _axis(results: Results, axis: str) -> dict[str, Any]:

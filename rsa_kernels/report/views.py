@@ -30,7 +30,7 @@ class View:
 
     @property
     def is_error(self) -> bool:
-        return self.figure.variable.endswith("_error")
+        return self.results.is_error(self.figure.variable)
 
     @property
     def in_per_cent(self) -> bool:
@@ -62,7 +62,8 @@ class View:
     def _arranged(self, name: str) -> FloatArray:
         dims, values = list(self.results.dims(name)), self.results.take(name, self.index)
         if self.roof and "storey" in dims:
-            axis, present = dims.index("storey"), ~np.isnan(self.results.take(name.removesuffix("_error"), self.index))
+            compared = name.removesuffix("_error") if self.results.is_error(name) else name
+            axis, present = dims.index("storey"), ~np.isnan(self.results.take(compared, self.index))
             top = present.shape[axis] - 1 - np.flip(present, axis).argmax(axis, keepdims=True)
             values = np.take_along_axis(values, top, axis)
         order = [dims.index(dim) for dim in self.roles if dim in dims]
@@ -93,7 +94,7 @@ def views(results: Results, figures: tuple[Figure, ...], at: dict[str, Any], err
         others = [name for name in results.names if name not in taken][:6]
         plain = [Figure(name, results.description(name), name, hue="approach") for name in others]
         found += fitted(
-            [replace(own, style="map", panels="approach") if own.name.endswith("_error") else own for own in plain]
+            [replace(own, style="map", panels="approach") if results.is_error(own.name) else own for own in plain]
         )
     return found
 
@@ -103,7 +104,7 @@ def _view(results: Results, figure: Figure, at: dict[str, Any], errors: list[Ext
     if figure.style == "pairs" and figure.x[0] not in results.names:
         return None
     index = {dim: np.arange(len(results.labels[dim])) for dim in dims}
-    if "approach" in dims and name.endswith("_error"):
+    if "approach" in dims and results.is_error(name):
         index["approach"] = np.delete(index["approach"], results.best_approach(name))
     if "approach" in figure.select:
         wanted = [results.labels["approach"][i] == figure.select["approach"] for i in index["approach"]]
