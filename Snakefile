@@ -1,7 +1,7 @@
 # The workflow: compute blocks of points, collect them, tabulate, plot and report.
 #     snakemake --cores 2 [--configfile STUDY.yaml] [--config out=DIR]
 
-from rsa_kernels.pipeline.workflow import Pipeline
+from rsa_kernels.pipeline.running.snakefile import Pipeline
 
 pipeline = Pipeline(workflow, config)
 

@@ -19,10 +19,10 @@ from measure import Row, in_turns, main, ratio, seconds
 from rsa_kernels import dynamics, methods, motion, structures
 from rsa_kernels.dynamics.hysteresis import YieldingBuilding
 from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
-from rsa_kernels.pipeline.compute import compute_block
-from rsa_kernels.pipeline.plan import make_plan, save_plan
-from rsa_kernels.pipeline.store import Store
-from rsa_kernels.pipeline.study_file import load_study_file
+from rsa_kernels.pipeline.jobs.compute import compute_block
+from rsa_kernels.pipeline.reading.study_file import load_study_file
+from rsa_kernels.pipeline.store.folder import Store
+from rsa_kernels.pipeline.store.plan import make_plan, save_plan
 
 GROUND = (0.01, 15.0, 0.6)
 KANAI_TAJIMI = dict(zip(("type", "intensity", "ground_frequency", "ground_damping"), ("kanai_tajimi", *GROUND)))

@@ -13,11 +13,11 @@ import numpy as np
 import scipy
 from measure import Row, command, duration, main
 
-from rsa_kernels.pipeline.collect import collect_study
-from rsa_kernels.pipeline.compute import compute_block
-from rsa_kernels.pipeline.plan import make_plan, save_plan
-from rsa_kernels.pipeline.store import Store
-from rsa_kernels.pipeline.study_file import load_study_file
+from rsa_kernels.pipeline.jobs.collect import collect_study
+from rsa_kernels.pipeline.jobs.compute import compute_block
+from rsa_kernels.pipeline.reading.study_file import load_study_file
+from rsa_kernels.pipeline.store.folder import Store
+from rsa_kernels.pipeline.store.plan import make_plan, save_plan
 
 EC8 = {"type": "ec8", "ground": "B", "pga": 3}
 

@@ -28,16 +28,16 @@ def run_study(
 
     Raises InputError before anything runs if the study is wrong, and RunError if a job fails.
     """
-    from rsa_kernels.pipeline.executor import Executor
-    from rsa_kernels.pipeline.netcdf import open_dataset
-    from rsa_kernels.pipeline.run import run
+    from rsa_kernels.pipeline.jobs.netcdf import open_dataset
+    from rsa_kernels.pipeline.running.run import run
+    from rsa_kernels.pipeline.running.snakemake_options import Executor
 
     return {name: open_dataset(Path(out, name, "data.nc")) for name in run(study, out, Executor(profile, (), cores))}
 
 
 def open_results(folder: str | os.PathLike[str] = "results", *, load: bool = True) -> dict[str, "xr.Dataset"]:
     """The datasets in an output folder (or in one study's folder), by study. `load=False` reads them lazily."""
-    from rsa_kernels.pipeline.netcdf import open_dataset
+    from rsa_kernels.pipeline.jobs.netcdf import open_dataset
 
     files = sorted(filter(Path.is_file, [*Path(folder).glob("*/data.nc"), Path(folder, "data.nc")]))
     if not files:

@@ -12,8 +12,8 @@ from rsa_kernels import __version__
 from rsa_kernels.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from rsa_kernels.pipeline.plan import Plan
-    from rsa_kernels.pipeline.run import Summary
+    from rsa_kernels.pipeline.running.run import Summary
+    from rsa_kernels.pipeline.store.plan import Plan
 
 _OUT = click.option("--out", default="results", show_default=True, metavar="DIR", help="The output folder.")
 _CORES = click.option("--cores", type=click.IntRange(1, 4096), metavar="N", help="Cores to use; all by default.")
@@ -58,9 +58,9 @@ def run(
     block_seconds: float | None,
 ) -> None:
     """Run STUDY, or the default study. Arguments after `--` go to Snakemake."""
-    from rsa_kernels.pipeline import run as running
-    from rsa_kernels.pipeline.executor import Executor
-    from rsa_kernels.pipeline.workflow import default_study
+    from rsa_kernels.pipeline.running import run as running
+    from rsa_kernels.pipeline.running.snakefile import default_study
+    from rsa_kernels.pipeline.running.snakemake_options import Executor
 
     executor = Executor(profile, click.get_current_context().meta["extra"], cores)
     summaries = running.run(
@@ -107,7 +107,7 @@ def init(folder: str, example: str | None) -> None:
 @_OUT
 def clean(out: str) -> None:
     """Drop stored blocks that the current results do not use."""
-    from rsa_kernels.pipeline import run as running
+    from rsa_kernels.pipeline.running import run as running
 
     count, size = running.clean(out)
     click.echo(f"Removed {count:,} unused files ({_size(size)}).")

@@ -1,4 +1,4 @@
-from rsa_kernels.pipeline.collect import collect_study
-from rsa_kernels.pipeline.jobs import run_job
+from rsa_kernels.pipeline.jobs.collect import collect_study
+from rsa_kernels.pipeline.jobs.task import run_job
 
 run_job(collect_study)

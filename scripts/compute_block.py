@@ -1,4 +1,4 @@
-from rsa_kernels.pipeline.compute import compute_block
-from rsa_kernels.pipeline.jobs import run_job
+from rsa_kernels.pipeline.jobs.compute import compute_block
+from rsa_kernels.pipeline.jobs.task import run_job
 
 run_job(compute_block)

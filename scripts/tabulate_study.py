@@ -1,4 +1,4 @@
-from rsa_kernels.pipeline.jobs import run_job
-from rsa_kernels.pipeline.tables import tabulate_study
+from rsa_kernels.pipeline.jobs.tables import tabulate_study
+from rsa_kernels.pipeline.jobs.task import run_job
 
 run_job(tabulate_study)

@@ -1,4 +1,4 @@
-from rsa_kernels.pipeline.jobs import run_job
+from rsa_kernels.pipeline.jobs.task import run_job
 from rsa_kernels.report.page import write_report
 
 run_job(write_report)

@@ -8,7 +8,7 @@ import numpy as np
 from support import EC8, RECORDS, ROOT, computed, example
 
 from rsa_kernels import dynamics, motion, structures
-from rsa_kernels.pipeline.document import read_document
+from rsa_kernels.pipeline.reading.document import read_document
 from rsa_kernels.report import printed
 
 KIP, FOOT, INCH = 4448.2216152605, 0.3048, 0.0254
@@ -167,7 +167,7 @@ def barron_and_ayala_study(**settings):
 
 def barron_and_ayala():
     from rsa_kernels.methods.strength_design import code_forces
-    from rsa_kernels.pipeline.study_file import load_study_file
+    from rsa_kernels.pipeline.reading.study_file import load_study_file
 
     study, rows = barron_and_ayala_study(approaches=["truncated_as_printed"]), listed("barron_ayala.csv")
     found = computed(study).isel(approach=0)

@@ -45,7 +45,7 @@ def spectrum(**grid):
 
 def example(name, study=0):
     """One study of a shipped example, with its files' paths made absolute."""
-    from rsa_kernels.pipeline.document import read_document
+    from rsa_kernels.pipeline.reading.document import read_document
 
     found = list(read_document(EXAMPLES / f"{name}.yaml").data["studies"].values())[study]
     if "file" in found.get("structure", {}):
@@ -61,12 +61,12 @@ def corner(study):
 
 def update(study, out, block_seconds=20.0):
     """Plan, compute and collect in this process. Returns the dataset and the plan."""
-    from rsa_kernels.pipeline.collect import collect_study
-    from rsa_kernels.pipeline.compute import compute_block
-    from rsa_kernels.pipeline.netcdf import open_dataset
-    from rsa_kernels.pipeline.plan import make_plan, save_plan
-    from rsa_kernels.pipeline.store import Store
-    from rsa_kernels.pipeline.study_file import load_study_file
+    from rsa_kernels.pipeline.jobs.collect import collect_study
+    from rsa_kernels.pipeline.jobs.compute import compute_block
+    from rsa_kernels.pipeline.jobs.netcdf import open_dataset
+    from rsa_kernels.pipeline.reading.study_file import load_study_file
+    from rsa_kernels.pipeline.store.folder import Store
+    from rsa_kernels.pipeline.store.plan import make_plan, save_plan
 
     store = Store.of(out)
     save_plan(plan := make_plan(load_study_file({"studies": {"s": study}}), store, 1, block_seconds), store)

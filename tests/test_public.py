@@ -55,7 +55,9 @@ def test_imports_point_one_way():
 
 def test_planning_loads_no_slow_library():
     slow = ["numba", "matplotlib", "xarray", "pint", "scipy.signal", "snakemake"]
-    code = f"import sys, rsa_kernels.cli, rsa_kernels.pipeline.run; print([m for m in {slow} if m in sys.modules])"
+    code = (
+        f"import sys, rsa_kernels.cli, rsa_kernels.pipeline.running.run; print([m for m in {slow} if m in sys.modules])"
+    )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
 
 

@@ -9,10 +9,10 @@ import pytest
 from support import BUILDING, CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, example, run, spectrum, update, write
 
 import rsa_kernels
-from rsa_kernels.pipeline.plan import make_plan, save_plan
-from rsa_kernels.pipeline.store import Store, read_json
-from rsa_kernels.pipeline.study_file import load_study_file
-from rsa_kernels.pipeline.tables import tabulate_study
+from rsa_kernels.pipeline.jobs.tables import tabulate_study
+from rsa_kernels.pipeline.reading.study_file import load_study_file
+from rsa_kernels.pipeline.store.folder import Store, read_json
+from rsa_kernels.pipeline.store.plan import make_plan, save_plan
 from rsa_kernels.report import explorer, page
 from rsa_kernels.report.reproduce import study_text
 from rsa_kernels.report.study_page import plot_study
@@ -36,7 +36,7 @@ def plotted(study):
 
 
 def test_findings_come_from_every_point(folder, monkeypatch):
-    from rsa_kernels.pipeline.slabs import slabs
+    from rsa_kernels.pipeline.jobs.slabs import slabs
 
     monkeypatch.setattr("rsa_kernels.report.findings.slabs", lambda shape, inner: slabs(shape, inner, 200))
     monkeypatch.setattr("rsa_kernels.report.results._READ_VALUES", 100)

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from rsa_kernels.errors import InputError, suggest
-from rsa_kernels.pipeline.store import atomic
-from rsa_kernels.pipeline.study_file import load_study_file
+from rsa_kernels.pipeline.reading.study_file import load_study_file
+from rsa_kernels.pipeline.store.folder import atomic
 from rsa_kernels.studies.exports import Export
 
 _USUAL_SAMPLES = 7

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from rsa_kernels.errors import InputError, suggest
-from rsa_kernels.pipeline.workflow import default_study
+from rsa_kernels.pipeline.running.snakefile import default_study
 from rsa_kernels.studies.schema import json_schema
 
 SCHEMA_FILE = "study.schema.json"

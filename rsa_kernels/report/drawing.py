@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from rsa_kernels._arrays import BoolArray, FloatArray
-from rsa_kernels.pipeline.tables import with_unit
+from rsa_kernels.pipeline.jobs.tables import with_unit
 from rsa_kernels.report import canvas
 from rsa_kernels.report.views import View
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray
-from rsa_kernels.pipeline.slabs import slabs
+from rsa_kernels.pipeline.jobs.slabs import slabs
 from rsa_kernels.report.results import Place, Results
 from rsa_kernels.studies.contract import REASONS, Caution, Status
 

@@ -11,7 +11,7 @@ import jinja2
 from markupsafe import Markup
 
 from rsa_kernels import __version__
-from rsa_kernels.pipeline.store import REPORT, Store, read_json
+from rsa_kernels.pipeline.store.folder import REPORT, Store, read_json
 from rsa_kernels.report import explorer
 
 MAX_PAGE_BYTES = 14_500_000

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from rsa_kernels.pipeline.validation import outermost, with_values
+from rsa_kernels.pipeline.reading.validation import outermost, with_values
 from rsa_kernels.studies.settings.fields import rounded
 
 

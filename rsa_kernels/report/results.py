@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, IntArray, expand
-from rsa_kernels.pipeline import netcdf
+from rsa_kernels.pipeline.jobs import netcdf
 
 #: Positions by dimension.
 Place = dict[str, int]

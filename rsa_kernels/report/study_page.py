@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rsa_kernels._arrays import FloatArray
-from rsa_kernels.pipeline import netcdf
-from rsa_kernels.pipeline.jobs import read_task, snapshots
-from rsa_kernels.pipeline.store import Store, write_json
-from rsa_kernels.pipeline.validation import validate, with_values
+from rsa_kernels.pipeline.jobs import netcdf
+from rsa_kernels.pipeline.jobs.task import read_task, snapshots
+from rsa_kernels.pipeline.reading.validation import validate, with_values
+from rsa_kernels.pipeline.store.folder import Store, write_json
 from rsa_kernels.report import canvas, findings, printed
 from rsa_kernels.report.drawing import draw
 from rsa_kernels.report.explorer import save_explorer

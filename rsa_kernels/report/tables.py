@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rsa_kernels.pipeline.tables import with_unit
+from rsa_kernels.pipeline.jobs.tables import with_unit
 from rsa_kernels.report.results import Results, spread
 from rsa_kernels.report.views import View
 

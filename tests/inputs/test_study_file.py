@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from support import BUILDING, EC8, example, spectrum
 
 from rsa_kernels import InputError
-from rsa_kernels.pipeline import boxes
-from rsa_kernels.pipeline.document import read_document
-from rsa_kernels.pipeline.plan import make_plan
+from rsa_kernels.pipeline.reading.document import read_document
+from rsa_kernels.pipeline.reading.study_file import load_study_file
 from rsa_kernels.pipeline.starters import examples
-from rsa_kernels.pipeline.store import Store
-from rsa_kernels.pipeline.study_file import load_study_file
+from rsa_kernels.pipeline.store import boxes
+from rsa_kernels.pipeline.store.folder import Store
+from rsa_kernels.pipeline.store.plan import make_plan
 from rsa_kernels.studies.schema import json_schema
 
 STUDY = """\

@@ -5,7 +5,7 @@ from support import BUILDING, CLOUGH_PENZIEN, EC8, EXAMPLES, command, computed, 
 
 import rsa_kernels
 from rsa_kernels import motion
-from rsa_kernels.pipeline.document import read_document
+from rsa_kernels.pipeline.reading.document import read_document
 from rsa_kernels.pipeline.starters import examples
 from rsa_kernels.studies.registry import KINDS
 

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 from support import BUILDING, EC8, KANAI_TAJIMI, computed, corner, example, update
 
 import rsa_kernels
-from rsa_kernels.pipeline.store import Store
-from rsa_kernels.pipeline.tables import tabulate_study, text_cell
+from rsa_kernels.pipeline.jobs.tables import tabulate_study, text_cell
+from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.studies.registry import KINDS
 
 ICQC = {"kind": "icqc", "structure": BUILDING, "motion": EC8}

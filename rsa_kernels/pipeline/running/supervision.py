@@ -17,10 +17,10 @@ import psutil
 from tqdm import tqdm
 
 from rsa_kernels.errors import InputError, RunError
-from rsa_kernels.pipeline.executor import Executor
-from rsa_kernels.pipeline.jobs import FAILURE
-from rsa_kernels.pipeline.plan import JOB_SECONDS, Plan
-from rsa_kernels.pipeline.store import REPORT, Store
+from rsa_kernels.pipeline.jobs.task import FAILURE
+from rsa_kernels.pipeline.running.snakemake_options import Executor
+from rsa_kernels.pipeline.store.folder import REPORT, Store
+from rsa_kernels.pipeline.store.plan import JOB_SECONDS, Plan
 
 _GRACE_SECONDS = {False: 3, True: 60}  # after an interrupt: a cluster's jobs must be cancelled first
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from rsa_kernels.errors import InputError, RunError
-from rsa_kernels.pipeline.store import STAGES, STORE, Store, read_json
+from rsa_kernels.pipeline.store.folder import STAGES, STORE, Store, read_json
 
 
 def workflow_folder() -> Path:
     """Where the Snakefile, rules, scripts and config are: inside an installed package, or beside a checkout's."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     return package / "_workflow" if (package / "_workflow" / "Snakefile").is_file() else package.parent
 
 
@@ -68,8 +68,8 @@ class Pipeline:
         return [sys.executable, str(workflow_folder() / "scripts" / f"{script}.py"), self.root]
 
     def _plan(self, workflow: Any, store: Store) -> None:
-        from rsa_kernels.pipeline import plan
-        from rsa_kernels.pipeline.study_file import load_study_file
+        from rsa_kernels.pipeline.reading.study_file import load_study_file
+        from rsa_kernels.pipeline.store import plan
 
         files = workflow.config_settings.configfiles
         try:

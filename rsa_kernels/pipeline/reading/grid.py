@@ -10,7 +10,7 @@ from typing import Any, get_origin
 import numpy as np
 
 from rsa_kernels.errors import InputError, SettingError, placed, suggest
-from rsa_kernels.pipeline.document import KeyPath
+from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.studies.base import PRESENTATION
 from rsa_kernels.studies.settings.fields import Number, Settings, Whole, model_for, parts_of, rounded
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from rsa_kernels.errors import RunError
 from rsa_kernels.inputs.files import Source
-from rsa_kernels.pipeline.store import Store, read_json, source_digest
+from rsa_kernels.pipeline.store.folder import Store, read_json, source_digest
 
 #: Starts the line by which a job tells the command why it failed, even if the disk is too full for a log.
 FAILURE = "rsa-study job failed: "

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray
-from rsa_kernels.pipeline.store import atomic, digest
+from rsa_kernels.pipeline.store.folder import atomic, digest
 from rsa_kernels.studies.contract import Layout, Variable
 
 #: A box as it is stored: each axis's values by its dotted path.

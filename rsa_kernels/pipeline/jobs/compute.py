@@ -15,12 +15,12 @@ import numpy as np
 
 from rsa_kernels._arrays import FloatArray, IntArray, ratio
 from rsa_kernels.errors import InputError
-from rsa_kernels.pipeline.blocks import Part, ValueBox, write_block
-from rsa_kernels.pipeline.boxes import size_of
-from rsa_kernels.pipeline.document import KeyPath
-from rsa_kernels.pipeline.jobs import read_task, snapshots
-from rsa_kernels.pipeline.store import Store
-from rsa_kernels.pipeline.validation import Files, validate, with_values
+from rsa_kernels.pipeline.jobs.task import read_task, snapshots
+from rsa_kernels.pipeline.reading.document import KeyPath
+from rsa_kernels.pipeline.reading.validation import Files, validate, with_values
+from rsa_kernels.pipeline.store.block_files import Part, ValueBox, write_block
+from rsa_kernels.pipeline.store.boxes import size_of
+from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Flagged, Layout, Outcome, Status
 

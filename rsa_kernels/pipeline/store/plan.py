@@ -11,12 +11,22 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import BoolArray
-from rsa_kernels.pipeline import boxes
-from rsa_kernels.pipeline.blocks import ValueBox, block_name, is_intact, read_header
-from rsa_kernels.pipeline.grid import Axis
-from rsa_kernels.pipeline.store import REPORT, STAGES, Store, atomic, digest, read_json, slug, source_digest, write_json
-from rsa_kernels.pipeline.study_file import CheckedStudy, StudyFile
-from rsa_kernels.pipeline.validation import outermost, with_values
+from rsa_kernels.pipeline.reading.grid import Axis
+from rsa_kernels.pipeline.reading.study_file import CheckedStudy, StudyFile
+from rsa_kernels.pipeline.reading.validation import outermost, with_values
+from rsa_kernels.pipeline.store import boxes
+from rsa_kernels.pipeline.store.block_files import ValueBox, block_name, is_intact, read_header
+from rsa_kernels.pipeline.store.folder import (
+    REPORT,
+    STAGES,
+    Store,
+    atomic,
+    digest,
+    read_json,
+    slug,
+    source_digest,
+    write_json,
+)
 from rsa_kernels.studies.base import PRESENTATION
 
 #: A job costs about a second before it computes, and on a cluster it also waits in a queue.

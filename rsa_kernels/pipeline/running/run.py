@@ -8,11 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from rsa_kernels.errors import RunError
-from rsa_kernels.pipeline.executor import Executor
-from rsa_kernels.pipeline.launch import launch
-from rsa_kernels.pipeline.plan import CLUSTER_BLOCK_SECONDS, LOCAL_BLOCK_SECONDS, Plan, StudyPlan, make_plan, save_plan
-from rsa_kernels.pipeline.store import HASH, PARTIAL, Store, read_json
-from rsa_kernels.pipeline.study_file import load_study_file
+from rsa_kernels.pipeline.reading.study_file import load_study_file
+from rsa_kernels.pipeline.running.snakemake_options import Executor
+from rsa_kernels.pipeline.running.supervision import launch
+from rsa_kernels.pipeline.store.folder import HASH, PARTIAL, Store, read_json
+from rsa_kernels.pipeline.store.plan import (
+    CLUSTER_BLOCK_SECONDS,
+    LOCAL_BLOCK_SECONDS,
+    Plan,
+    StudyPlan,
+    make_plan,
+    save_plan,
+)
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ import numpy as np
 
 from rsa_kernels.errors import InputError, SettingError, placed, suggest
 from rsa_kernels.inputs.files import Source, read_source
-from rsa_kernels.pipeline import grid
-from rsa_kernels.pipeline.document import Document, KeyPath, from_mapping, read_document
-from rsa_kernels.pipeline.grid import Axis, Target
-from rsa_kernels.pipeline.validation import Problems, validate, value_at, with_values
+from rsa_kernels.pipeline.reading import grid
+from rsa_kernels.pipeline.reading.document import Document, KeyPath, from_mapping, read_document
+from rsa_kernels.pipeline.reading.grid import Axis, Target
+from rsa_kernels.pipeline.reading.validation import Problems, validate, value_at, with_values
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Cost, Layout
 from rsa_kernels.studies.registry import KINDS

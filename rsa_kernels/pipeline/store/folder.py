@@ -25,7 +25,7 @@ STAGES = ("data", "tables", "figures")
 REPORT = "report"
 HASH = "[0-9a-f]{24}"
 PARTIAL = ".partial"
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 
 
 def digest(value: Any) -> str:

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from rsa_kernels.errors import SettingError, suggest
 from rsa_kernels.inputs.files import Source
-from rsa_kernels.pipeline.document import KeyPath
+from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.registry import KINDS
 from rsa_kernels.studies.settings.fields import shown

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from rsa_kernels.errors import InputError
-from rsa_kernels.pipeline.workflow import workflow_folder
+from rsa_kernels.pipeline.running.snakefile import workflow_folder
 
 # Snakemake runs inside the store, so these options' paths are made absolute first.
 _PATH_OPTIONS = ("--report", "--workflow-profile", "--report-stylesheet")

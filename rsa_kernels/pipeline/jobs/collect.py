@@ -10,13 +10,13 @@ import numpy as np
 
 from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.errors import RunError
-from rsa_kernels.pipeline import netcdf
-from rsa_kernels.pipeline.blocks import read_array, read_header
-from rsa_kernels.pipeline.boxes import Locator, size_of
-from rsa_kernels.pipeline.jobs import read_task
-from rsa_kernels.pipeline.plan import block_stamp
-from rsa_kernels.pipeline.slabs import slabs
-from rsa_kernels.pipeline.store import Store
+from rsa_kernels.pipeline.jobs import netcdf
+from rsa_kernels.pipeline.jobs.slabs import slabs
+from rsa_kernels.pipeline.jobs.task import read_task
+from rsa_kernels.pipeline.store.block_files import read_array, read_header
+from rsa_kernels.pipeline.store.boxes import Locator, size_of
+from rsa_kernels.pipeline.store.folder import Store
+from rsa_kernels.pipeline.store.plan import block_stamp
 from rsa_kernels.structures.model import Labels
 from rsa_kernels.studies.contract import Caution, Layout, Status, Variable
 from rsa_kernels.studies.registry import KINDS

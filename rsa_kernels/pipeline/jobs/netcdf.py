@@ -17,7 +17,7 @@ import numpy as np
 from rsa_kernels import __version__
 from rsa_kernels._arrays import IntArray
 from rsa_kernels.errors import InputError, RunError
-from rsa_kernels.pipeline.slabs import SLAB_VALUES, slab_shape
+from rsa_kernels.pipeline.jobs.slabs import SLAB_VALUES, slab_shape
 from rsa_kernels.studies.contract import Caution, Layout, Status, Variable
 
 if TYPE_CHECKING:

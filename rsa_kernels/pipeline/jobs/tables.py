@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from rsa_kernels.pipeline import netcdf
-from rsa_kernels.pipeline.jobs import read_task
-from rsa_kernels.pipeline.slabs import slabs
-from rsa_kernels.pipeline.store import Store
+from rsa_kernels.pipeline.jobs import netcdf
+from rsa_kernels.pipeline.jobs.slabs import slabs
+from rsa_kernels.pipeline.jobs.task import read_task
+from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.studies.contract import Status, WideTable
 from rsa_kernels.studies.registry import KINDS
 

@@ -1,0 +1,1 @@
+"""What Snakemake's jobs do: computing, collecting and tabulating."""

@@ -1,0 +1,1 @@
+"""The store in an output folder, and planning what it lacks."""
