@@ -15,7 +15,7 @@ from rsa_kernels.report import canvas
 from rsa_kernels.structures.buildings import AXES, floors_of
 from rsa_kernels.structures.model import Frames, Structure
 from rsa_kernels.studies.base import Study
-from rsa_kernels.studies.spectrum_correction import SpectrumCorrection
+from rsa_kernels.studies.kinds.spectrum_correction import SpectrumCorrection
 from rsa_kernels.studies.structural import WithStructure
 
 _MOST_NAMED_FRAMES = 16
