@@ -14,7 +14,7 @@ from rsa_kernels.dynamics.peaks import peak_statistics
 from rsa_kernels.dynamics.quadrature import transfer
 from rsa_kernels.dynamics.stepping import Stepper, largest, modal_oscillators, subdivided
 from rsa_kernels.motion.conversion import PeakModel
-from rsa_kernels.motion.fields import Field, Histories
+from rsa_kernels.motion.wave_fields import Field, Histories
 
 PARTS = ("dynamic", "pseudo_static", "total")
 

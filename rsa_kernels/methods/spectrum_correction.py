@@ -8,9 +8,9 @@ from rsa_kernels._arrays import Batch, FloatArray, IntArray, expand, mean_and_er
 from rsa_kernels.dynamics.quadrature import FrequencyRule
 from rsa_kernels.dynamics.stepping import response_spectrum
 from rsa_kernels.motion.coherency import Coherency
-from rsa_kernels.motion.fields import WaveField
 from rsa_kernels.motion.power import PowerSpectrum, gain
 from rsa_kernels.motion.simulation import Envelope
+from rsa_kernels.motion.wave_fields import WaveField
 
 _WORKING_SIZE = 400_000  # entries of the largest temporary array
 

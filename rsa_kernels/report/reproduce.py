@@ -7,7 +7,7 @@ import numpy as np
 import yaml
 
 from rsa_kernels.pipeline.reading.validation import outermost, with_values
-from rsa_kernels.studies.settings.fields import rounded
+from rsa_kernels.studies.settings.values import rounded
 
 
 def study_text(task: dict[str, Any]) -> str:

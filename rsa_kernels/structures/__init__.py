@@ -7,9 +7,9 @@ from rsa_kernels.structures.buildings import (
     with_storey_dashpots,
 )
 from rsa_kernels.structures.floors import responses
-from rsa_kernels.structures.long import bridge, shear_frame
 from rsa_kernels.structures.matrices import matrix_structure
 from rsa_kernels.structures.model import Structure
+from rsa_kernels.structures.on_supports import bridge, shear_frame
 
 __all__ = [
     "Structure",

@@ -16,7 +16,9 @@ from rsa_kernels.motion.simulation import Envelope
 from rsa_kernels.motion.suites import simulate
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Status, WideTable
 from rsa_kernels.studies.exports import Export
-from rsa_kernels.studies.settings.fields import (
+from rsa_kernels.studies.settings.motions import AnyMotion, Duration, Simulated, SimulationStep
+from rsa_kernels.studies.settings.structure import Storeys
+from rsa_kernels.studies.settings.values import (
     ONE_OR_MANY,
     REQUIRED,
     Choice,
@@ -28,8 +30,6 @@ from rsa_kernels.studies.settings.fields import (
     Whole,
     setting,
 )
-from rsa_kernels.studies.settings.motions import AnyMotion, Duration, Simulated, SimulationStep
-from rsa_kernels.studies.settings.structure import Storeys
 
 #: Settings that change how results are shown, and never the results.
 PRESENTATION = ("title", "plot", "max_table_rows")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rsa_kernels._arrays import FloatArray
-from rsa_kernels.motion.fields import Field
 from rsa_kernels.motion.simulation import Envelope
+from rsa_kernels.motion.wave_fields import Field
 
 
 @dataclass(frozen=True)

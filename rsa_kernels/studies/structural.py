@@ -18,9 +18,9 @@ from rsa_kernels.structures.model import Labels, Responses, Structure
 from rsa_kernels.studies.base import OneMotion, Study
 from rsa_kernels.studies.contract import Caution, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.settings.buildings import FrameBuilding, StoreyTable, UniformBuilding
-from rsa_kernels.studies.settings.fields import REQUIRED, Choice, Number, setting
-from rsa_kernels.studies.settings.long import Bridge, ShearFrame
 from rsa_kernels.studies.settings.matrices import Direction, Matrices
+from rsa_kernels.studies.settings.on_supports import Bridge, ShearFrame
+from rsa_kernels.studies.settings.values import REQUIRED, Choice, Number, setting
 
 AnyStructure = Annotated[
     UniformBuilding | StoreyTable | FrameBuilding | Matrices | ShearFrame | Bridge, Field(discriminator="type")

@@ -9,15 +9,15 @@ from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.motion.conversion import Motion, PeakModel, compatible_spectrum, power_spectrum
 from rsa_kernels.motion.design import DesignSpectrum
-from rsa_kernels.motion.fields import Field, RecordedField, WaveField
 from rsa_kernels.motion.power import PowerSpectrum
 from rsa_kernels.motion.record import Record, aligned
+from rsa_kernels.motion.wave_fields import Field, RecordedField, WaveField
 from rsa_kernels.structures.model import Supports
 from rsa_kernels.studies.base import Sampling
 from rsa_kernels.studies.settings.coherency import AnyCoherency
-from rsa_kernels.studies.settings.fields import Factor, Hertz, Length, Number, Settings, Speed, setting
 from rsa_kernels.studies.settings.matrices import Direction
 from rsa_kernels.studies.settings.motions import AnyMotion
+from rsa_kernels.studies.settings.values import Factor, Hertz, Length, Number, Settings, Speed, setting
 
 
 class Component(Settings):

@@ -7,7 +7,7 @@ from support import GROUND
 from rsa_kernels import dynamics, motion
 from rsa_kernels.dynamics.peaks import peak_statistics
 from rsa_kernels.motion import coherency
-from rsa_kernels.motion.fields import WaveField
+from rsa_kernels.motion.wave_fields import WaveField
 
 G = 9.80665
 FIRM = motion.clough_penzien(*GROUND, 1.5, 0.6)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from rsa_kernels.inputs.units import ACCELERATION_PATTERN
-from rsa_kernels.motion.records.fields import NUMBER, Channel, Lines, field_width, number, quantity_of
+from rsa_kernels.motion.records.lines import NUMBER, Channel, Lines, field_width, number, quantity_of
 
 _UNIT = rf"{ACCELERATION_PATTERN}|[a-z]+(?:/[a-z]+)?"
 _PEER_NEW = rf"NPTS\s*=\s*(\d+)[\s,]*DT\s*=\s*({NUMBER})\s*(ms)?"

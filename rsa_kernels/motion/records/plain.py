@@ -9,7 +9,7 @@ from rsa_kernels._arrays import FloatArray
 from rsa_kernels.inputs import numbers
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.tables import Table, read_table
-from rsa_kernels.motion.records.fields import Channel, quantity_of
+from rsa_kernels.motion.records.lines import Channel, quantity_of
 from rsa_kernels.motion.stated_units import stated_unit
 
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "secs": 1.0, "seg": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3}

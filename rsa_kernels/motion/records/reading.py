@@ -13,7 +13,7 @@ from rsa_kernels.inputs.files import Source, read_source
 from rsa_kernels.inputs.tables import key
 from rsa_kernels.motion.record import Record
 from rsa_kernels.motion.records.agencies import FORMATS
-from rsa_kernels.motion.records.fields import Channel, Lines
+from rsa_kernels.motion.records.lines import Channel, Lines
 from rsa_kernels.motion.records.plain import plain
 from rsa_kernels.motion.stated_units import agreed_factor
 

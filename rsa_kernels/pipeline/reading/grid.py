@@ -12,7 +12,7 @@ import numpy as np
 from rsa_kernels.errors import InputError, SettingError, placed, suggest
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.studies.base import PRESENTATION
-from rsa_kernels.studies.settings.fields import Number, Settings, Whole, model_for, parts_of, rounded
+from rsa_kernels.studies.settings.values import Number, Settings, Whole, model_for, parts_of, rounded
 
 MAX_POINTS = 20_000_000
 MAX_AXIS_VALUES = 1_000_000

@@ -20,7 +20,7 @@ from rsa_kernels.pipeline.reading.validation import Problems, validate, value_at
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Cost, Layout
 from rsa_kernels.studies.registry import KINDS
-from rsa_kernels.studies.settings.fields import Text, shown
+from rsa_kernels.studies.settings.values import Text, shown
 
 MAX_STUDIES = 200
 #: Axes of files, text or lists are validated value by value, so they have a lower limit.

@@ -10,7 +10,7 @@ from rsa_kernels.inputs.files import Source
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.registry import KINDS
-from rsa_kernels.studies.settings.fields import shown
+from rsa_kernels.studies.settings.values import shown
 
 #: Gives the file that a study names, if it is within a size limit.
 Files = Callable[[str, int], Source]

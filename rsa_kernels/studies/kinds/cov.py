@@ -18,7 +18,7 @@ from rsa_kernels.studies import eigen_outputs, structural
 from rsa_kernels.studies.base import chosen, spectrum_notes
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome, Status, WideTable
 from rsa_kernels.studies.settings.buildings import BuildingSettings, StoreyTable, UniformBuilding
-from rsa_kernels.studies.settings.fields import ONE_OR_MANY, REQUIRED, Choice, Number, Seed, Settings, Whole, setting
+from rsa_kernels.studies.settings.values import ONE_OR_MANY, REQUIRED, Choice, Number, Seed, Settings, Whole, setting
 
 Spread = Annotated[float, Number(fraction="a coefficient of variation")]
 _FIRST_ORDER = ("normal_modes", "complex_modes")

@@ -19,8 +19,8 @@ from rsa_kernels.studies.base import OneMotion, Sampling, chosen
 from rsa_kernels.studies.contract import Cost, Figure, Flagged, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.exports import Export
 from rsa_kernels.studies.settings.buildings import FrameBuilding, UniformBuilding
-from rsa_kernels.studies.settings.fields import ONE_OR_MANY, Choice, Label, Number, Ratio, Samples, setting
 from rsa_kernels.studies.settings.structure import one_each
+from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Label, Number, Ratio, Samples, setting
 
 _ELEMENT = ("storey", "frame")
 _LEVELS, _LOOP_STEPS = 80, 1000

@@ -16,8 +16,8 @@ from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Ordinates, Sampling, chosen, spectrum_notes
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome
 from rsa_kernels.studies.settings.buildings import BuildingSettings
-from rsa_kernels.studies.settings.fields import ONE_OR_MANY, Choice, Number, Samples, setting
 from rsa_kernels.studies.settings.structure import ModeNumber
+from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Number, Samples, setting
 
 _SPECTRAL = ("nominal", "icqc", "static_torque", "subspace", "exact")
 _MAP = ("eccentricity", "frequency_ratio")

@@ -19,8 +19,8 @@ from rsa_kernels.structures.model import Structure
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Ordinates, Sampling, StepsPerCycle, chosen, spectrum_notes
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome, Status, Variable
-from rsa_kernels.studies.settings.fields import ONE_OR_MANY, Choice, Degrees, Hertz, Samples, setting
 from rsa_kernels.studies.settings.structure import ModeNumber
+from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Degrees, Hertz, Samples, setting
 
 _MODAL = {
     "circular_frequency": structural.FREQUENCY,

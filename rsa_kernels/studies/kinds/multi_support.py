@@ -10,15 +10,15 @@ from rsa_kernels.dynamics.modes import Modes, solve_modes, with_residual_modes
 from rsa_kernels.errors import SettingError
 from rsa_kernels.methods.multi_support import PARTS, MultiSupport, time_history_peaks
 from rsa_kernels.motion.conversion import Motion
-from rsa_kernels.motion.fields import RecordedField
+from rsa_kernels.motion.wave_fields import RecordedField
 from rsa_kernels.structures.model import Labels, Structure, Supports
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Ordinates, chosen, spectrum_notes
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.exports import Export, field_exports
-from rsa_kernels.studies.settings.fields import ONE_OR_MANY, Choice, Samples, setting
-from rsa_kernels.studies.settings.long import Bridge
+from rsa_kernels.studies.settings.on_supports import Bridge
 from rsa_kernels.studies.settings.structure import ModeNumber
+from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Samples, setting
 from rsa_kernels.studies.support_motions import Shaking, SupportMotions
 
 _SPECTRAL = ("uniform", "berrah", "msrs", "random_vibration")

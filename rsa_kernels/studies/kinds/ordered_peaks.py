@@ -13,7 +13,7 @@ from rsa_kernels.structures.model import Labels
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Sampling, StepsPerCycle, chosen, spectrum_notes
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
-from rsa_kernels.studies.settings.fields import ONE_OR_MANY, Choice, Number, Whole, setting
+from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Number, Whole, setting
 
 _APPROACHES = ("agarwal_gupta", "record_correlation", "time_history")
 _WORDS = {"": "peak {}", "_lower": "lower bound of peak {}", "_upper": "upper bound of peak {}"}

@@ -8,7 +8,7 @@ from rsa_kernels._arrays import expand
 from rsa_kernels.motion.record import Record
 from rsa_kernels.studies.base import OneMotion, Ordinates, StepsPerCycle, spectrum_notes
 from rsa_kernels.studies.contract import Cost, Figure, Layout, Outcome, Variable
-from rsa_kernels.studies.settings.fields import REQUIRED, DampingRatio, Number, setting
+from rsa_kernels.studies.settings.values import REQUIRED, DampingRatio, Number, setting
 
 _VARIABLES = {
     "psa": Variable((), "m s-2", "pseudo-acceleration", "psa"),

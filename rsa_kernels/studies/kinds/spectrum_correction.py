@@ -16,7 +16,7 @@ from rsa_kernels.studies.base import OneMotion, PeakFactor, Sampling, spectrum_n
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.exports import Export, field_exports
 from rsa_kernels.studies.settings.coherency import AnyCoherency
-from rsa_kernels.studies.settings.fields import (
+from rsa_kernels.studies.settings.values import (
     REQUIRED,
     DampingRatio,
     Distance,

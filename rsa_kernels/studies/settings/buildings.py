@@ -10,7 +10,8 @@ from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.structures import buildings
 from rsa_kernels.structures.model import Frames, Structure
 from rsa_kernels.structures.storey_files import read_storey_building
-from rsa_kernels.studies.settings.fields import (
+from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, Storeys, one_each
+from rsa_kernels.studies.settings.values import (
     ONE_OR_MANY,
     REQUIRED,
     Degrees,
@@ -29,7 +30,6 @@ from rsa_kernels.studies.settings.fields import (
     remembered,
     setting,
 )
-from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, Storeys, one_each
 
 
 class BuildingSettings(FloorSettings):

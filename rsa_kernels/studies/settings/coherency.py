@@ -7,7 +7,7 @@ from pydantic import Field
 
 from rsa_kernels.errors import SettingError
 from rsa_kernels.motion import coherency
-from rsa_kernels.studies.settings.fields import (
+from rsa_kernels.studies.settings.values import (
     REQUIRED,
     Factor,
     File,

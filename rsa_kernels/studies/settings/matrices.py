@@ -16,7 +16,8 @@ from rsa_kernels.structures.buildings import AXES
 from rsa_kernels.structures.matrices import SupportDof, matrix_structure
 from rsa_kernels.structures.model import Floors, Labels, Response, Responses, Structure
 from rsa_kernels.structures.storey_files import StoreyRows
-from rsa_kernels.studies.settings.fields import (
+from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, ModeNumber
+from rsa_kernels.studies.settings.values import (
     REQUIRED,
     Choice,
     File,
@@ -29,7 +30,6 @@ from rsa_kernels.studies.settings.fields import (
     remembered,
     setting,
 )
-from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, ModeNumber
 
 Dof = Annotated[int, Whole(1, MAX_DEGREES_OF_FREEDOM)]
 Direction = Annotated[str, Choice("x", "y", "z")]

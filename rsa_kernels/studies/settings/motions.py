@@ -14,7 +14,7 @@ from rsa_kernels.motion.records.reading import parse_record
 from rsa_kernels.motion.simulation import Envelope
 from rsa_kernels.motion.spectrum_files import checked_spectrum, read_spectrum
 from rsa_kernels.motion.suites import SimulatedRecord, Suite, simulate
-from rsa_kernels.studies.settings.fields import (
+from rsa_kernels.studies.settings.values import (
     REQUIRED,
     Acceleration,
     AccelerationUnit,

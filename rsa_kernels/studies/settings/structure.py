@@ -8,7 +8,7 @@ from rsa_kernels.dynamics.modes import Damping
 from rsa_kernels.errors import SettingError
 from rsa_kernels.structures.floors import shift_mass
 from rsa_kernels.structures.model import Structure, scale
-from rsa_kernels.studies.settings.fields import (
+from rsa_kernels.studies.settings.values import (
     Choice,
     DampingRatio,
     Factor,

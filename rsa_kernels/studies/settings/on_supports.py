@@ -8,10 +8,11 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray, diagonal, expand
 from rsa_kernels.dynamics.modes import Damping
 from rsa_kernels.errors import SettingError
-from rsa_kernels.structures import long
+from rsa_kernels.structures import on_supports
 from rsa_kernels.structures.buildings import from_storeys, to_storeys
 from rsa_kernels.structures.model import Structure
-from rsa_kernels.studies.settings.fields import (
+from rsa_kernels.studies.settings.structure import ADJUSTMENTS, Storeys, StructureSettings, one_each
+from rsa_kernels.studies.settings.values import (
     ONE_OR_MANY,
     REQUIRED,
     Distance,
@@ -24,7 +25,6 @@ from rsa_kernels.studies.settings.fields import (
     remembered,
     setting,
 )
-from rsa_kernels.studies.settings.structure import ADJUSTMENTS, Storeys, StructureSettings, one_each
 
 MAX_SUPPORTS = 101
 _MODES_PER_SPAN = 10
@@ -55,7 +55,7 @@ class ShearFrame(StructureSettings):
         if self.period:
             lowest = np.linalg.eigvalsh(from_storeys(expand(storeys, 2)) / np.sqrt(np.outer(mass, mass)))[0]
             storeys = storeys * (2 * np.pi / self.period) ** 2 / lowest
-        return long.shear_frame(mass, np.outer(storeys, shares / shares.sum()), positions)
+        return on_supports.shear_frame(mass, np.outer(storeys, shares / shares.sum()), positions)
 
     def _with_dashpots(self, structure: Structure) -> Structure:
         critical = 2 * np.sqrt(to_storeys(structure.stiffness, 1) * expand(diagonal(structure.mass), 2))
@@ -90,7 +90,7 @@ class Bridge(StructureSettings):
         lengths = np.array(self.spans if isinstance(self.spans, list) else [self.separation] * self.spans)
         if not 0 < len(lengths) < MAX_SUPPORTS:
             raise SettingError("spans", f"it lists {len(lengths)} spans. The limits are 1 and {MAX_SUPPORTS - 1}.")
-        build = long.bridge_with_period if self.period else long.bridge
+        build = on_supports.bridge_with_period if self.period else on_supports.bridge
         size = self.period or self.flexural_rigidity or 0.0
         model = build(
             lengths, self.mass_per_length, size, continuous=self.continuous, pier_stiffness=self._piers(len(lengths))
