@@ -16,7 +16,8 @@ from rsa_kernels.motion.simulation import Envelope
 from rsa_kernels.motion.suites import simulate
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Status, WideTable
 from rsa_kernels.studies.exports import Export
-from rsa_kernels.studies.settings.motions import AnyMotion, Duration, Simulated, SimulationStep
+from rsa_kernels.studies.settings.motions.base import Duration, SimulationStep
+from rsa_kernels.studies.settings.motions.choice import AnyMotion, Simulated
 from rsa_kernels.studies.settings.structure import Storeys
 from rsa_kernels.studies.settings.values import (
     ONE_OR_MANY,

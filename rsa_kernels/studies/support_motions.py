@@ -16,7 +16,7 @@ from rsa_kernels.structures.model import Supports
 from rsa_kernels.studies.base import Sampling
 from rsa_kernels.studies.settings.coherency import AnyCoherency
 from rsa_kernels.studies.settings.matrices import Direction
-from rsa_kernels.studies.settings.motions import AnyMotion
+from rsa_kernels.studies.settings.motions.choice import AnyMotion
 from rsa_kernels.studies.settings.values import Factor, Hertz, Length, Number, Settings, Speed, setting
 
 

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from rsa_kernels.errors import SettingError
 from rsa_kernels.motion import coherency
+from rsa_kernels.motion.coherency_files import read_coherency
 from rsa_kernels.studies.settings.values import (
     REQUIRED,
     Factor,
@@ -102,7 +103,7 @@ class CoherencyTable(CoherencySettings):
 
     @remembered()
     def build(self) -> coherency.Coherency:
-        return coherency.read_coherency(self.file)
+        return read_coherency(self.file)
 
 
 AnyCoherency = Annotated[

@@ -1,0 +1,57 @@
+"""Settings for a response spectrum given as a table."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from rsa_kernels.errors import SettingError
+from rsa_kernels.motion import design
+from rsa_kernels.motion.conversion import Motion
+from rsa_kernels.motion.spectrum_files import checked_spectrum, read_spectrum
+from rsa_kernels.studies.settings.motions.base import AtLeastOne, AtOneDamping
+from rsa_kernels.studies.settings.values import (
+    Acceleration,
+    AccelerationUnit,
+    Choice,
+    DampingRatio,
+    File,
+    NameOrNumber,
+    Number,
+    setting,
+)
+
+
+class SpectrumTable(AtOneDamping):
+    """Pseudo-accelerations by period, listed or from a file. A point that needs a period outside them is flagged."""
+
+    type: Literal["spectrum_table"]
+    file: File | None = setting(None, "A table over period or frequency.")
+    periods: list[Annotated[float, Number("s", least=0)]] | None = setting(None, "In place of `file`.")
+    accelerations: list[Acceleration] | None = setting(None, "One for each period.")
+    unit: AccelerationUnit | None = setting(None, "The file's unit, where it states none.")
+    abscissa: Annotated[str, Choice("period", "frequency")] | None = setting(None, "Where the file does not say.")
+    column: NameOrNumber | None = setting(None, "Which column of ordinates: a heading, or a number from 1.")
+    table_damping: DampingRatio = setting(0.05, "The damping at which the table is stated.")
+    interpolation: Annotated[str, Choice("linear", "log")] = setting("linear", "Linear in period, or log-log.")
+    extrapolate: bool = setting(False, "Hold the first ordinate at shorter periods, and fall as 1/T at longer ones.")
+    displacement_factor: AtLeastOne = setting(1.0, "For a reduced spectrum: the factor on displacements and drifts.")
+
+    def _build(self) -> Motion:
+        self.one_of("file", "periods")
+        self.one_of("file", "accelerations")
+        if self.file:
+            table = read_spectrum(self.file, self.unit, self.abscissa, self.column)
+        elif self.unit:
+            raise SettingError("unit", "it is for a file. Write the unit beside each acceleration, like `0.5 g`.")
+        elif len(self.periods or ()) != len(self.accelerations or ()):
+            raise SettingError("accelerations", "it differs in length from `periods`. Give one for each period.")
+        else:
+            table = checked_spectrum(np.array(self.periods), np.array(self.accelerations))
+        return design.spectrum_table(
+            *table,
+            damping=self.table_damping,
+            logarithmic=self.interpolation == "log",
+            extrapolate=self.extrapolate,
+            displacement_factor=self.displacement_factor,
+            correct_damping=self._correct,
+        )
