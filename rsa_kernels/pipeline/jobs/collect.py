@@ -48,7 +48,7 @@ def collect_study(store: Store, study: str) -> None:
             target = netcdf.add_variable(dataset, name, axes, variable)
             for slab in slabs(points.shape, math.prod(layout.shape(name))):
                 target[slab or ...] = points.gather(name, slab, variable.dims, layout.labels)
-        status, warning = (points.gather(name, (), (), {}, np.int8) for name in ("status", "warning"))
+        status, warning = (points.gather(name, (), (), {}, np.int16) for name in ("status", "warning"))
         netcdf.add_flags(dataset, axes, status, warning)
         for axis in (axis["name"] for axis in task["axes"] if axis["path"] in _SUITE_PATHS):
             for name in filter(layout.variables.__contains__, KINDS[task["definition"]["kind"]].OVER_SUITE):

@@ -88,13 +88,13 @@ def add_variable(dataset: Any, name: str, axes: tuple[str, ...], variable: Varia
 
 
 def add_flags(dataset: Any, axes: tuple[str, ...], status: IntArray, warning: IntArray) -> None:
-    for name, values, kind, flags, words in (
-        ("status", status, "flag_values", Status, "why a point has no results"),
-        ("warning", warning, "flag_masks", Caution, "why a point's results need care"),
+    for name, values, size, kind, flags, words in (
+        ("status", status, "i1", "flag_values", Status, "why a point has no results"),
+        ("warning", warning, "i2", "flag_masks", Caution, "why a point's results need care"),
     ):
-        target = dataset.createVariable(name, "i1", axes, compression="zlib" if axes else None, fill_value=False)
+        target = dataset.createVariable(name, size, axes, compression="zlib" if axes else None, fill_value=False)
         meanings = " ".join(str(flag.name) for flag in flags)
-        target.setncatts({"long_name": words, kind: np.array(list(flags), np.int8), "flag_meanings": meanings})
+        target.setncatts({"long_name": words, kind: np.array(list(flags), size), "flag_meanings": meanings})
         target[...] = values
 
 
