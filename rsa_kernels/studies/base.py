@@ -102,10 +102,6 @@ class Study(Settings):
         """The damping ratio at which motions are matched to a design spectrum."""
         return 0.05
 
-    def remarks(self) -> list[str]:
-        """What a user should be told about these settings before they run."""
-        return []
-
     def kept(self, layout: Layout) -> Layout:
         """The part of the layout that `outputs` asks for."""
         outputs, variables, labels = self.outputs or Outputs.model_validate({}), layout.variables, dict(layout.labels)

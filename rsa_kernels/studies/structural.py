@@ -36,12 +36,6 @@ class WithStructure(Study):
         with placed("structure"):
             return self.structure.build()
 
-    def remarks(self) -> list[str]:
-        given, model = self.structure.model_dump(exclude_defaults=True), self.structure.damping_model
-        owners = {"torsional_dashpot_ratio": "dashpots", "rayleigh_modes": "rayleigh", "rayleigh_periods": "rayleigh"}
-        idle = [name for name, owner in owners.items() if name in given and owner != model]
-        return [f"`{name}` has no effect under {model} damping, only under {owners[name]}." for name in idle]
-
     def matched_damping(self) -> float:
         """Dashpots give mode 1 another ratio than `damping`. Rounding it lets neighbouring points share a suite."""
         rule = self.structure.damping_rule()

@@ -19,6 +19,7 @@ from rsa_kernels.pipeline.reading.grid import Axis, Target
 from rsa_kernels.pipeline.reading.validation import Problems, validate, value_at, with_values
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Cost, Layout
+from rsa_kernels.studies.idle.rules import idle_settings
 from rsa_kernels.studies.registry import KINDS
 from rsa_kernels.studies.settings.values import Text, shown
 
@@ -114,6 +115,7 @@ class _Loader:
         axes = [self._axis(name) for name in self._specs]
         study = CheckedStudy(self._name, first, axes, self._used, first.batched())
         shapes: dict[str, tuple[str, ...]] = {}
+        idle = []
         for place in [{}, *({axis.name: index} for axis in axes for index in sorted(_worth_checking(axis)))]:
             settings = self._settings(place)
             with self._blamed(place), np.errstate(all="ignore"):
@@ -122,7 +124,9 @@ class _Loader:
             study.sizes.append(layout.size)
             study.batched &= settings.batched()
             study.remarks += [remark for remark in settings.remarks() if remark not in study.remarks]
+            idle.append(idle_settings(settings))
             self._check_names(layout, shapes)
+        study.remarks += [remark for path, remark in idle[0].items() if all(path in own for own in idle)]
         self._check_plot(first, {dim for dims in shapes.values() for dim in dims})
         study.batched &= {axis.dotted for axis in axes if axis.numeric}
         return study

@@ -213,6 +213,10 @@ class Settings(BaseModel):
                 raise SettingError((key,), f"unknown key. {cure}")
         return data
 
+    def remarks(self) -> list[str]:
+        """What a user should be told about these settings, and about the groups inside them, before they run."""
+        return [remark for name in type(self).model_fields for remark in _remarks_in(getattr(self, name))]
+
     def one_of(self, *names: str, required: bool = True) -> None:
         given = [name for name in names if getattr(self, name) is not None]
         listed = " or ".join(f"`{name}`" for name in names)
@@ -220,6 +224,13 @@ class Settings(BaseModel):
             raise SettingError(given[1], f"it contradicts `{given[0]}`. Give only one of {listed}.")
         if required and not given:
             raise SettingError((), f"a setting is missing. Give {listed}.")
+
+
+def _remarks_in(value: Any) -> list[str]:
+    if isinstance(value, Settings):
+        return value.remarks()
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return [remark for item in inner for remark in _remarks_in(item)]
 
 
 def parts_of(annotation: Any) -> list[Any]:

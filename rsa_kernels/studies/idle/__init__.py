@@ -1,0 +1,1 @@
+"""Stated settings that have no effect, or not the one stated."""
