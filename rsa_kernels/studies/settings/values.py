@@ -36,7 +36,7 @@ def shown(value: object) -> str:
     return "an empty value" if value is None else f"'{str(value)[:60]}'"
 
 
-class _Value:
+class Value:
     """A value that one function checks and converts."""
 
     def read(self, value: Any) -> Any:
@@ -47,7 +47,7 @@ class _Value:
 
 
 @dataclass(frozen=True)
-class Number(_Value):
+class Number(Value):
     """A finite number in `unit`, or text with any unit of that dimension."""
 
     unit: str = ""
@@ -84,7 +84,7 @@ class Number(_Value):
 
 
 @dataclass(frozen=True)
-class Whole(_Value):
+class Whole(Value):
     least: int
     most: int
 
@@ -100,7 +100,7 @@ class Whole(_Value):
         return {"type": "integer", "minimum": self.least, "maximum": self.most}
 
 
-class Choice(_Value):
+class Choice(Value):
     """One of a few words, in any letter case."""
 
     def __init__(self, *options: str) -> None:
@@ -117,7 +117,7 @@ class Choice(_Value):
 
 
 @dataclass(frozen=True)
-class Text(_Value):
+class Text(Value):
     """Any short text. With `numbers`, a whole number stays one."""
 
     most: int = 300
