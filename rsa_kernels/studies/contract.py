@@ -1,5 +1,6 @@
 """What a kind of study tells the pipeline: its variables, its cost, its results and its figures."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, IntFlag
 from typing import Any
@@ -20,6 +21,7 @@ class Status(IntEnum):
     too_little_damping = 4
     invalid_settings = 5
     numerical_failure = 6
+    function_failed = 7
 
 
 class Caution(IntFlag):
@@ -39,6 +41,7 @@ REASONS = {
     "too_little_damping": "a stationary response needs a period above 0 and damping of 0.0005 in every mode",
     "invalid_settings": "this combination of grid values is invalid",
     "numerical_failure": "the calculation broke down",
+    "function_failed": "the study's own function raised an exception",
     "low_effective_mass": "the modes used hold less than 90% of the mass",
     "beyond_stated_spectrum": "a period lies beyond the spectrum's stated range, so its last branch was continued",
     "damping_diagonalised": "the damping couples the modes, and the spectral rules use only its diagonal",
@@ -64,12 +67,21 @@ class Variable:
 
 
 @dataclass(frozen=True)
+class Coordinate:
+    """A second name for each label of a dimension."""
+
+    dim: str
+    names: dict[Any, str]  # by label
+
+
+@dataclass(frozen=True)
 class Layout:
     """The variables of one point, and the labels of their dimensions."""
 
     variables: dict[str, Variable]
     labels: Labels
     notes: dict[str, str] = field(default_factory=dict)  # become attributes of the dataset
+    coordinates: dict[str, Coordinate] = field(default_factory=dict)
 
     def shape(self, name: str) -> tuple[int, ...]:
         return tuple(len(self.labels[dim]) for dim in self.variables[name].dims)
@@ -100,13 +112,21 @@ class Outcome:
     values: dict[str, Batch] = field(default_factory=dict)
     status: IntArray = field(default_factory=lambda: np.array(0))
     cautions: IntArray = field(default_factory=lambda: np.array(0))
+    approach_cautions: dict[str, IntArray] = field(default_factory=dict)
 
     def flag(self, where: BoolArray | bool | np.bool_, status: Status) -> None:
         """The first reason given for a point stands."""
         self.status = np.where((self.status == 0) & where, int(status), self.status)
 
-    def caution(self, where: BoolArray | bool | np.bool_, caution: Caution) -> None:
-        self.cautions = self.cautions | np.where(where, int(caution), 0)
+    def caution(
+        self, where: BoolArray | bool | np.bool_, caution: Caution, approaches: Iterable[str] | None = None
+    ) -> None:
+        """With `approaches`, a dataset carries the warning only while it has one of them."""
+        bits = np.where(where, int(caution), 0)
+        if approaches is None:
+            self.cautions = self.cautions | bits
+        for name in approaches or ():
+            self.approach_cautions[name] = self.approach_cautions.get(name, 0) | bits
 
 
 @dataclass(frozen=True)

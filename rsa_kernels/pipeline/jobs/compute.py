@@ -116,7 +116,10 @@ def _rows(outcome: Outcome, whole: Layout, layout: Layout, count: int) -> Arrays
             [layout.labels["approach"].index(variable.reference)], 1 + variable.dims.index("approach")
         )
         found[name] = ratio(values, reference) - 1
-    return found | {"status": status, "warning": np.where(status == 0, outcome.cautions, 0).astype(np.int16)}
+    cautions = outcome.cautions
+    for name in whole.labels.get("approach", ()):
+        cautions = cautions | outcome.approach_cautions.get(name, 0)
+    return found | {"status": status, "warning": np.where(status == 0, cautions, 0).astype(np.int16)}
 
 
 def _joined(pieces: list[Arrays]) -> Arrays:
