@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import BoolArray, IntArray
-from rsa_kernels.pipeline.reading.grid import identity
+from rsa_kernels.pipeline.reading.axes import identity
 
 Box = list[IntArray]
 

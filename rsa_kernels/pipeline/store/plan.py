@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import BoolArray
-from rsa_kernels.pipeline.reading.grid import Axis
-from rsa_kernels.pipeline.reading.study_file import CheckedStudy, StudyFile
+from rsa_kernels.pipeline.reading.axes import Axis
+from rsa_kernels.pipeline.reading.checking import CheckedStudy
+from rsa_kernels.pipeline.reading.study_file import StudyFile
 from rsa_kernels.pipeline.reading.validation import outermost, with_values
 from rsa_kernels.pipeline.store import boxes
 from rsa_kernels.pipeline.store.block_files import ValueBox, block_name, is_intact, read_header
