@@ -17,9 +17,7 @@ from rsa_kernels._arrays import (
     without_rounding,
 )
 from rsa_kernels.errors import InputError
-from rsa_kernels.structures.model import Floors, Frames, Structure
-
-AXES = ("x", "y", "rotation")
+from rsa_kernels.structures.model import AXES, Floors, Frames, Structure
 
 
 def uniform_building(
@@ -193,6 +191,7 @@ def _building(
     count, zero = mass.shape[-1], np.zeros_like(mass)
     dofs = {axis: np.arange(count) + i * count for i, axis in enumerate(AXES)}
     total = mass.sum(axis=-1)
+    massless = int((inertia == 0).sum(axis=-1).max())
     return Structure(
         mass=diagonal_matrix(join([mass, mass, inertia])),
         stiffness=stiffness,
@@ -200,6 +199,10 @@ def _building(
         total_mass={"x": total, "y": total},
         floors=Floors(dofs, height, np.asarray(plan, dtype=float)),
         uncoupled=tuple(
-            axis for axis in "xy" if not np.delete(stiffness[..., dofs[axis], :], dofs[axis], axis=-1).any()
+            axis
+            for axis in "xy"
+            if not (massless or np.delete(stiffness[..., dofs[axis], :], dofs[axis], axis=-1).any())
         ),
+        massless=massless,
+        max_modes=3 * count - massless if massless else None,
     )

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import scipy
 
-from rsa_kernels._arrays import FloatArray, IntArray, Matrix, project, without_rounding
+from rsa_kernels._arrays import FloatArray, IntArray, Matrix, diagonal, expand, outer, project, without_rounding
 from rsa_kernels.errors import InputError
-from rsa_kernels.structures.model import Floors, Responses, Structure, Supports
+from rsa_kernels.structures.model import AXES, Floors, Responses, Structure, Supports
+from rsa_kernels.structures.support_dashpots import support_dashpot_loads
 
 #: Up to this many degrees of freedom with mass, a model is condensed and all its modes are found.
 DENSE_LIMIT = 1200
@@ -38,9 +39,22 @@ def matrix_structure(
     """Check the matrices, split off any supports, and condense what has no mass.
 
     Degrees of freedom count from 0, and all arguments span all of them, the supports' included.
-    `inertia_rows` add, by response, a term that multiplies the accelerations.
+    `inertia_rows` add, by response, a term that multiplies the accelerations. The `centre` of `floors` is where
+    their degrees of freedom stand; those of the result stand at the centres of mass.
     """
     mass, stiffness = _symmetric(mass, "mass"), _symmetric(stiffness, "stiffness")
+    dashpots = None if dashpots is None else _symmetric(dashpots, "damping")
+    if floors and (offset := mass_offsets(mass, floors)).any():
+        step = _to_centres(floors, offset, mass.shape[0])
+        same = scipy.sparse.eye_array(mass.shape[0])
+        move = scipy.sparse.csr_array(same + step)
+        mass, stiffness = _without_cancellation(mass, move), move.T @ stiffness @ move
+        dashpots = None if dashpots is None else move.T @ dashpots @ move
+        influence = {axis: (same - step) @ vector for axis, vector in (influence or {}).items()}
+        inertia_rows = {name: rows @ move for name, rows in (inertia_rows or {}).items()}
+        if responses:
+            responses = replace(responses, families=tuple(replace(f, rows=f.rows @ move) for f in responses.families))
+        floors = replace(floors, centre=floors.centres + offset)
     fixed = np.array([support.dof for support in support_dofs], dtype=int)
     free = np.setdiff1d(np.arange(mass.shape[0]), fixed)
     own_mass, own_stiffness = mass[free][:, free], stiffness[free][:, free]
@@ -54,12 +68,14 @@ def matrix_structure(
     influence = influence or {}
 
     kept = np.searchsorted(free, np.concatenate(list(floors.dofs.values()))) if floors else np.array([], int)
-    basis = _condensation(own_mass, own_stiffness, kept, free)
+    basis, massless = _condensation(own_mass, own_stiffness, kept, free)
 
     def reduce(matrix: Matrix) -> Matrix:
         if basis is None:
             return matrix
-        return without_rounding(project(matrix, basis)) if floors else project(matrix, basis)
+        # Beside a stiff link, true couplings are as small as rounding is elsewhere.
+        tidy = floors and _pivots(factor, own_stiffness).min() > 1e-6
+        return without_rounding(project(matrix, basis)) if tidy else project(matrix, basis)
 
     def reduce_rows(rows: FloatArray) -> FloatArray:
         return rows[..., free] if basis is None else rows[..., free] @ basis
@@ -69,7 +85,8 @@ def matrix_structure(
         stiffness=reduce(own_stiffness),
         loads={axis: reduce_rows(mass @ vector) for axis, vector in influence.items()},
         total_mass={axis: float(vector @ (mass @ vector)) for axis, vector in influence.items()},
-        max_modes=SPARSE_MODES if basis is None else None,
+        max_modes=SPARSE_MODES if basis is None else basis.shape[1] - massless if massless else None,
+        massless=massless,
     )
     families = []
     for family in responses.families if responses else ():
@@ -81,29 +98,88 @@ def matrix_structure(
         families.append(replace(family, rows=rows, pseudo_static=pseudo_static if len(fixed) else None))
     structure = replace(structure, responses=Responses(tuple(families), responses.labels if responses else {}))
     if dashpots is not None:
-        dashpots = _symmetric(dashpots, "damping")[free][:, free]
-        _check_dashpots(dashpots, own_mass, basis)
-        structure = replace(structure, dashpots=reduce(dashpots))
+        _check_dashpots(dashpots[free][:, free], own_mass, basis, kept)
+        structure = replace(structure, dashpots=reduce(dashpots[free][:, free]))
     if floors:
         elsewhere = np.delete(own_mass.diagonal(), kept)
         places = (kept if basis is None else np.arange(len(kept))).reshape(3, -1)
         floors = replace(floors, dofs=dict(zip(floors.dofs, places)), carry_all_mass=not elsewhere.any())
         structure = replace(structure, floors=floors)
     if len(fixed):
+        by_dashpots = None if dashpots is None else support_dashpot_loads(dashpots, mass, static, fixed, directions)
         supports = Supports(
             np.asarray(positions, dtype=float),
             np.array([support.support for support in support_dofs]),
             tuple(support.direction for support in support_dofs),
             reduce_rows((mass @ static).T).T,
+            None if by_dashpots is None else reduce_rows(by_dashpots.T).T,
         )
-        structure = replace(structure, supports=supports)
+        structure = _without_support_mass(replace(structure, supports=supports), mass, influence, fixed)
     return structure
+
+
+def mass_offsets(mass: Matrix, floors: Floors) -> FloatArray:
+    """(storey, 2): each floor's centre of mass, from where its degrees of freedom stand."""
+    mass = scipy.sparse.csr_array(mass)
+    x, y, twist = (floors.dofs[axis] for axis in AXES)
+    moments, own = np.c_[mass[y, twist], -mass[x, twist]], np.c_[mass[y, y], mass[x, x]]
+    offsets = moments / np.where(own > 0, own, np.inf)
+    return np.where(np.abs(offsets) > 1e-9 * floors.plan, offsets, 0.0)
+
+
+def condensed_basis(mass: FloatArray, stiffness: FloatArray, massless: int) -> FloatArray:
+    """(..., dof, coordinate): the movements with inertia, which the `massless` others follow statically."""
+    unit = _inverse_roots(diagonal(mass))
+    vectors = expand(unit) * np.linalg.eigh(mass * outer(unit, unit)).eigenvectors
+    light, heavy = vectors[..., :massless], vectors[..., massless:]
+    return heavy - light @ np.linalg.solve(project(stiffness, light), light.mT @ (stiffness @ heavy))
 
 
 def sparse_factor(matrix: Matrix) -> Any:
     """Factorise a symmetric matrix on its diagonal, in an order that keeps the fill low."""
     options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
     return scipy.sparse.linalg.splu(scipy.sparse.csc_array(matrix), **options)
+
+
+def _inverse_roots(own: FloatArray) -> FloatArray:
+    return 1 / np.sqrt(np.where(own > 0, own, 1.0))
+
+
+def _to_centres(floors: Floors, offset: FloatArray, size: int) -> Matrix:
+    """What a rotation about each centre of mass adds to the translations at the floor's degrees of freedom."""
+    x, y, twist = (floors.dofs[axis] for axis in AXES)
+    entries = np.r_[offset[:, 1], -offset[:, 0]], (np.r_[x, y], np.r_[twist, twist])
+    return scipy.sparse.csr_array(entries, shape=(size, size))
+
+
+def _without_cancellation(mass: Matrix, move: Matrix) -> Matrix:
+    """M in the moved coordinates. A point mass has no inertia, although six digits of input may leave it negative."""
+    moved = scipy.sparse.coo_array(move.T @ mass @ move)
+    share = moved.data / scipy.sparse.csr_array(abs(move).T @ abs(mass) @ abs(move))[moved.row, moved.col]
+    moved.data[(share < 1e-12) & (share > np.where(moved.row == moved.col, -1e-5, -1e-12))] = 0
+    return scipy.sparse.csr_array(moved)
+
+
+def _without_support_mass(
+    structure: Structure, mass: Matrix, influence: Mapping[str, FloatArray], fixed: IntArray
+) -> Structure:
+    """Mass lumped on a support is the ground's. Consistent mass there counts, but no mode holds all of it."""
+    lumped = fixed[np.diff(scipy.sparse.csr_array(mass[fixed] != 0).indptr) == 1]
+    total = {
+        axis: structure.total_mass[axis] - float(mass.diagonal()[lumped] @ vector[lumped] ** 2)
+        for axis, vector in influence.items()
+    }
+    held = {
+        axis: total[axis] - float(load @ np.linalg.solve(structure.mass, load))
+        for axis, load in structure.loads.items()
+        if not (structure.sparse or structure.massless)
+    }
+    return replace(structure, total_mass=dict(total), support_mass=dict(held))
+
+
+def _pivots(factor: Any, stiffness: Matrix) -> FloatArray:
+    """The share of each diagonal entry that elimination leaves."""
+    return factor.U.diagonal()[factor.perm_c] / stiffness.diagonal()
 
 
 def _symmetric(matrix: Matrix, name: str) -> Matrix:
@@ -130,27 +206,29 @@ def _factorise(stiffness: Matrix, names: IntArray) -> Any:
             factor = sparse_factor(stiffness)
         except RuntimeError:  # Exactly singular: a nudge lets the pivots show where.
             factor = sparse_factor(stiffness + 1e-14 * scipy.sparse.diags_array(own))
-        weakest = np.flatnonzero(factor.U.diagonal()[factor.perm_c] < 1e-11 * own)
+        weakest = np.flatnonzero(_pivots(factor, stiffness) < 1e-11)
     if weakest.size:
         raise InputError(
             "the stiffness matrix is singular or not positive definite: there is a mechanism at degree of "
             f"freedom {names[weakest[0]] + 1}. Restrain it, and remove fixed degrees of freedom or name them "
-            "as supports."
+            "as supports. A link over 1e10 times as stiff as its neighbours looks the same: soften it, or export "
+            "with the constraint eliminated."
         )
     return factor
 
 
-def _condensation(mass: Matrix, stiffness: Matrix, first: IntArray, names: IntArray) -> FloatArray | None:
-    """Displacements per unit of each coordinate with mass (`first` leading); None if that is too large."""
+def _condensation(mass: Matrix, stiffness: Matrix, first: IntArray, names: IntArray) -> tuple[FloatArray | None, int]:
+    """Displacements per unit of `first` and of each other coordinate with mass; None if that is too large.
+
+    Also how many movements of those coordinates have no inertia.
+    """
     size, massed = mass.shape[0], np.flatnonzero(mass.diagonal())
     if not massed.size:
         raise InputError("the mass matrix is zero. Give the structure mass.")
-    if (bare := np.setdiff1d(first, massed)).size:
-        raise InputError(f"diaphragm degree of freedom {names[bare[0]] + 1} has no mass or inertia. Give it some.")
     if (loose := np.setdiff1d(mass.nonzero()[0], massed)).size:
         raise InputError(f"the mass matrix couples the massless degree of freedom {names[loose[0]] + 1}. Mend it.")
     if massed.size > DENSE_LIMIT or massed.size * size > 1.5e7:
-        return None
+        return None, 0
     massed = np.r_[first, np.setdiff1d(massed, first)]
     massless = np.setdiff1d(np.arange(size), massed)
     basis = np.zeros((size, massed.size))
@@ -158,22 +236,22 @@ def _condensation(mass: Matrix, stiffness: Matrix, first: IntArray, names: IntAr
     if massless.size:
         inner = stiffness[massless]
         basis[massless] = -sparse_factor(inner[:, massless]).solve(inner[:, massed].toarray())
-    unit = 1 / np.sqrt(mass.diagonal()[massed])
+    unit = _inverse_roots(mass.diagonal()[massed])
     values, vectors = np.linalg.eigh(mass[massed][:, massed].toarray() * np.outer(unit, unit))
-    if values[0] > 1e-10:
-        return basis
-    if values[0] < -1e-7 or first.size:
+    if values[0] < -1e-7:
         raise InputError("the mass matrix is not positive definite. Check its coupling terms and inertias.")
+    if values[0] > 1e-10 or first.size:  # Floors keep their own movements, so that their masses can be moved.
+        return basis, int((values <= 1e-10).sum())
     # Masses on rigid links leave combinations of degrees of freedom without inertia: condense those too.
     heavy, light = (basis @ (unit[:, None] * vectors[:, keep]) for keep in (values > 1e-10, values <= 1e-10))
-    return heavy - light @ np.linalg.solve(project(stiffness, light), light.T @ (stiffness @ heavy))
+    return heavy - light @ np.linalg.solve(project(stiffness, light), light.T @ (stiffness @ heavy)), 0
 
 
-def _check_dashpots(dashpots: Matrix, mass: Matrix, basis: FloatArray | None) -> None:
+def _check_dashpots(dashpots: Matrix, mass: Matrix, basis: FloatArray | None, kept: IntArray) -> None:
     if basis is None:
         return
     forces = np.abs(dashpots @ basis)
-    if (forces[mass.diagonal() == 0] > 1e-6 * forces.max(axis=0)).any():
+    if (forces[np.setdiff1d(np.flatnonzero(mass.diagonal() == 0), kept)] > 1e-6 * forces.max(axis=0)).any():
         raise InputError(
             "dashpots act on massless degrees of freedom, which cannot then be condensed. "
             "Give those degrees of freedom a small mass."

@@ -8,6 +8,7 @@ import numpy as np
 from rsa_kernels._arrays import Batch, BoolArray, FloatArray, IntArray, Matrix, expand, join, scaled
 
 Labels = dict[str, list[Any]]
+AXES = ("x", "y", "rotation")
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Response:
     description: str
     elastic: bool  # a force, which scales with the stiffness and takes no displacement factor
     pseudo_static: FloatArray | None = None  # (response, support dof)
+    resultant: bool = False  # a sum of the forces K·u, and not the force in one element
 
 
 @dataclass(frozen=True)
@@ -70,13 +72,43 @@ class Responses:
 
 
 @dataclass(frozen=True)
-class Floors:
-    """Rigid floors, lowest first."""
+class FloorRows:
+    """Floors whose movements are not coordinates themselves, as in a basis of modes. Axes are x, y and rotation."""
 
-    dofs: dict[str, IntArray]  # "x", "y" and "rotation": each floor's degree of freedom
+    movement: FloatArray  # (axis, storey, dof), at each floor's `centre`
+    mass: FloatArray  # (..., storey). Inertia is in M alone: moving a mass does not change its own
+    force: FloatArray | None = None  # (..., axis, storey, dof): what each floor adds to the storeys' forces
+    moved: dict[str, FloatArray] = field(default_factory=dict)  # by shaking: each mass's present lever about `centre`
+
+
+@dataclass(frozen=True)
+class Floors:
+    """Rigid floors, lowest first. Each has its own centre and plan."""
+
+    dofs: dict[str, IntArray]  # of "x", "y" and "rotation", those that the floors have; empty with `rows`
     height: FloatArray  # (..., storey)
-    plan: FloatArray  # (storey, 2): bx and by
-    carry_all_mass: bool = True
+    plan: FloatArray  # (storey, 2): bx and by, which are zero for a building without twist
+    carry_all_mass: bool = True  # with `dofs`: whether K's rows there are all that the storeys carry
+    centre: FloatArray | None = None  # (storey, 2): nominal centre of mass, where movements are taken; or the origin
+    middle: FloatArray | None = None  # (storey, 2): halfway between the edges; or the centre
+    names: tuple[str, ...] = ()
+    rows: FloorRows | None = None
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return AXES if self.rows else tuple(self.dofs)
+
+    @property
+    def centres(self) -> FloatArray:
+        return np.zeros(self.plan.shape) if self.centre is None else self.centre
+
+    @property
+    def middles(self) -> FloatArray:
+        return self.centres if self.middle is None else self.middle
+
+    @property
+    def has_forces(self) -> bool:
+        return self.rows.force is not None if self.rows else self.carry_all_mass
 
 
 @dataclass(frozen=True)
@@ -96,6 +128,7 @@ class Supports:
     support: IntArray  # (support dof,): which support each belongs to
     direction: tuple[str, ...]  # (support dof,)
     loads: FloatArray  # (dof, support dof): inertia force per unit acceleration
+    dashpot_loads: FloatArray | None = None  # (dof, support dof): damping force per unit velocity
 
 
 @dataclass(frozen=True)
@@ -114,10 +147,17 @@ class Structure:
     uncoupled: tuple[str, ...] = ()  # directions whose translation involves no other movement
     possible: BoolArray = field(default_factory=lambda: np.array(True))  # False: a stand-in, to be flagged
     max_modes: int | None = None
+    massless: int = 0  # how many independent movements of a dense model have no inertia, and so no mode
+    support_mass: dict[str, Batch] = field(default_factory=dict)  # the part of `total_mass` that no mode can hold
 
     @property
     def size(self) -> int:
         return int(self.mass.shape[-1])
+
+    @property
+    def available_modes(self) -> int:
+        """How many modes can be found. Lanczos needs one to spare."""
+        return int(np.count_nonzero(self.mass.diagonal())) - 1 if self.sparse else self.size - self.massless
 
     @property
     def sparse(self) -> bool:
@@ -128,7 +168,10 @@ def scale(structure: Structure, mass: Batch = 1.0, stiffness: Batch = 1.0) -> St
     """The structure with every mass and every stiffness multiplied by a factor."""
     if np.ndim(mass) == np.ndim(stiffness) == 0 and mass == stiffness == 1:
         return structure
-    frames, supports = structure.frames, structure.supports
+    frames, supports, floors = structure.frames, structure.supports, structure.floors
+    if floors and (rows := floors.rows):
+        force = None if rows.force is None else rows.force * expand(stiffness, 3)
+        floors = replace(floors, rows=replace(rows, mass=rows.mass * expand(mass), force=force))
 
     def stiffened(family: Response) -> Response:
         static = None if family.pseudo_static is None else scaled(family.pseudo_static, stiffness)
@@ -141,6 +184,8 @@ def scale(structure: Structure, mass: Batch = 1.0, stiffness: Batch = 1.0) -> St
         stiffness=scaled(structure.stiffness, stiffness),
         loads={direction: load * expand(mass) for direction, load in structure.loads.items()},
         total_mass={direction: total * mass for direction, total in structure.total_mass.items()},
+        support_mass={direction: held * mass for direction, held in structure.support_mass.items()},
+        floors=floors,
         frames=frames and replace(frames, stiffness=frames.stiffness * expand(stiffness, 3)),
         supports=supports and replace(supports, loads=scaled(supports.loads, mass)),
         responses=replace(structure.responses, families=families),

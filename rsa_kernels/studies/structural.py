@@ -16,7 +16,7 @@ from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.structures.floors import ACROSS, responses
 from rsa_kernels.structures.model import Labels, Responses, Structure
 from rsa_kernels.studies.base import OneMotion, Study
-from rsa_kernels.studies.contract import Caution, Layout, Outcome, Status, Variable
+from rsa_kernels.studies.contract import Caution, Coordinate, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.settings.buildings import FrameBuilding, StoreyTable, UniformBuilding
 from rsa_kernels.studies.settings.matrices import Direction, Matrices
 from rsa_kernels.studies.settings.on_supports import Bridge, ShearFrame
@@ -35,6 +35,13 @@ class WithStructure(Study):
     def model(self) -> Structure:
         with placed("structure"):
             return self.structure.build()
+
+    def kept(self, layout: Layout) -> Layout:
+        kept = super().kept(layout)
+        if "storey" not in kept.labels or not (names := self.structure.storey_names()):
+            return kept
+        named = Coordinate("storey", {storey: names[storey - 1] for storey in kept.labels["storey"]})
+        return replace(kept, coordinates=kept.coordinates | {"storey_name": named})
 
     def matched_damping(self) -> float:
         """Dashpots give mode 1 another ratio than `damping`. Rounding it lets neighbouring points share a suite."""
@@ -152,8 +159,7 @@ def with_modes(structure: Structure, count: int | None) -> Structure:
     """Let a structure that finds only its first modes find at least `count`, as far as it has them."""
     if not (count and structure.max_modes and count > structure.max_modes):
         return structure
-    available = int(np.count_nonzero(structure.mass.diagonal())) - 1 if structure.sparse else structure.size
-    return replace(structure, max_modes=min(count, available))
+    return replace(structure, max_modes=min(count, structure.available_modes))
 
 
 def mass_ratios(structure: Structure, modes: Modes, direction: str) -> FloatArray:
@@ -164,6 +170,7 @@ def mass_ratios(structure: Structure, modes: Modes, direction: str) -> FloatArra
 def warn_of_missing_mass(
     outcome: Outcome, structure: Structure, modes: Modes, direction: str, count: int | None = None
 ) -> None:
-    """Warn where the first `count` modes (all by default) hold less than 90% of the mass."""
+    """Warn where the first `count` modes (all by default) hold less than 90% of the mass that modes can hold."""
     share = (mass_ratios(structure, modes, direction) * modes.first(count)).sum(axis=-1)
-    outcome.caution(share < 0.9, Caution.low_effective_mass)
+    movable = 1 - structure.support_mass.get(direction, 0) / structure.total_mass[direction]
+    outcome.caution(share < 0.9 * movable, Caution.low_effective_mass)

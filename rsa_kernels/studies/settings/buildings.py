@@ -65,6 +65,9 @@ class UniformBuilding(BuildingSettings):
         *("stiffness_ratio", "storey_height"),
     )
 
+    def storey_names(self) -> tuple[str, ...]:
+        return ()
+
     def _assembled(self) -> Structure:
         self.one_of("period", "storey_frequency")
         if self.period is None:

@@ -12,9 +12,8 @@ from rsa_kernels.errors import InputError, SettingError
 from rsa_kernels.inputs import units
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.matrices import MAX_DEGREES_OF_FREEDOM, read_matrix
-from rsa_kernels.structures.buildings import AXES
 from rsa_kernels.structures.matrices import SupportDof, matrix_structure
-from rsa_kernels.structures.model import Floors, Labels, Response, Responses, Structure
+from rsa_kernels.structures.model import AXES, Floors, Labels, Response, Responses, Structure
 from rsa_kernels.structures.storey_files import StoreyRows
 from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, ModeNumber
 from rsa_kernels.studies.settings.values import (
@@ -147,7 +146,7 @@ class Matrices(FloorSettings):
             positions=[support.position for support in self.supports],
             support_dofs=supports,
         )
-        most = int(np.count_nonzero(structure.mass.diagonal())) - structure.sparse
+        most = structure.available_modes
         return replace(structure, max_modes=min(self.max_modes or structure.max_modes or most, most))
 
     def _floors(self, size: int) -> Floors | None:
@@ -158,7 +157,10 @@ class Matrices(FloorSettings):
         for column in dofs.values():
             rows.refuse((column % 1 != 0) | (column > size), f"degrees of freedom are whole numbers from 1 to {size}.")
         height, bx, by = (rows.column(name, "m") for name in ("height", "bx", "by"))
-        return Floors({axis: column.astype(int) - 1 for axis, column in dofs.items()}, height, np.c_[bx, by])
+        placed = [rows.table.find(name) is not None for name in ("at_x", "at_y")]
+        at = np.transpose([rows.column(f"at_{a}", "m", signed=True) if has else 0 * bx for a, has in zip("xy", placed)])
+        numbers = {axis: column.astype(int) - 1 for axis, column in dofs.items()}
+        return Floors(numbers, height, np.c_[bx, by], centre=at, middle=None if any(placed) else at)
 
     def _influence(self, size: int, floors: Floors | None, mass: Matrix) -> dict[str, FloatArray]:
         if self.supports and self.influence:
@@ -189,7 +191,11 @@ class Matrices(FloorSettings):
             dims = (f"{name}_row",) if len(rows) > 1 else ()
             labels |= {dim: list(range(1, len(rows) + 1)) for dim in dims}
             rows = rows / unit * force**by_force * length**by_length
-            families.append(Response(name, dims, rows, response.unit, name.replace("_", " "), bool(by_force)))
+            families.append(
+                Response(
+                    name, dims, rows, response.unit, name.replace("_", " "), bool(by_force), None, response.of_forces
+                )
+            )
         return Responses(tuple(families), labels)
 
 
@@ -212,8 +218,8 @@ def _base_shears(stiffness: Matrix, influence: dict[str, FloatArray]) -> Respons
     """`base_shear_x` and the like: the sum of the elastic forces along each influence vector."""
     return Responses(
         tuple(
-            Response(f"base_shear_{axis}", (), (stiffness @ vector)[None], "N", f"base shear along {axis}", True)
-            for axis, vector in influence.items()
+            Response(f"base_shear_{axis}", (), row[None], "N", f"base shear along {axis}", True, resultant=True)
+            for axis, row in ((axis, stiffness @ vector) for axis, vector in influence.items())
         )
     )
 

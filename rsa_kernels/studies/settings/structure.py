@@ -47,6 +47,11 @@ class StructureSettings(Settings):
     def damping_rule(self) -> Damping:
         return Damping(self.damping_model, self.damping, self.rayleigh_modes, self.rayleigh_periods)
 
+    def storey_names(self) -> tuple[str, ...]:
+        """Lowest first, where the model names its storeys."""
+        floors = self._assembled().floors
+        return floors.names if floors else ()
+
     def _assembled(self) -> Structure:
         raise NotImplementedError
 
