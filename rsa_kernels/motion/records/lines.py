@@ -24,6 +24,8 @@ class Channel:
     unit: str | None
     time_step: float | None
     quantity: str = "acceleration"
+    remarks: tuple[str, ...] = ()  # what its user should be told
+    aliases: tuple[str, ...] = ()  # other names that select it
 
 
 def quantity_of(words: str, unit: str | None) -> str:
