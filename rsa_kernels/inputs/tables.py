@@ -1,39 +1,66 @@
-"""Tables of numbers as spreadsheets, programs and people write them."""
+"""Tables as spreadsheets, programs and people write them.
+
+Each line is data, a header that was understood, or prose without bearing on the numbers. Any other is refused.
+"""
 
 import csv
 import re
-import unicodedata
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import InputError
-from rsa_kernels.inputs import numbers, units
+from rsa_kernels.inputs import numbers, unit_systems, units, workbooks
+from rsa_kernels.inputs.cells import Rows, decimal_mark, sample, split
+from rsa_kernels.inputs.declarations import COMMENT, Declarations, Line, declared_in, quoted
 from rsa_kernels.inputs.files import Source
+from rsa_kernels.inputs.headings import find_headings, name_and_unit
+from rsa_kernels.inputs.headings import key as key
+from rsa_kernels.inputs.layout import Layout, layouts, numbered_lines
 
-_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A)|%|!|//)")
-_EMPTY = re.compile(r"[\s,;|\"]*|\s*```\w*\s*|[-=+|: ]{3,}")
-_UNIT_CELL = re.compile(
-    rf"[\[(].*[\])]|-?|(?:{units.ACCELERATION_PATTERN})|%|ms|sec|seconds"
-    r"|(?:[kMGcm]?(?:N|m)|kg|t|s|Hz|kips?|lbf?|ft|in|rad)(?:\^?\d)?(?:[ */.-]\w+(?:\^\d)?)*",
-    re.IGNORECASE,
-)
-Line = tuple[int, str]
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells by row, with each column's heading and unit (empty where the file gives none)."""
+    """Cells by row, with each column's heading and unit (empty where the file gives none).
+
+    `preamble` is every line above the rows, of which the last `heading_lines` gave the headings.
+    `footnotes` are the comments among the rows, words beside them, and the lines below them.
+    """
 
     source: Source
     preamble: list[Line]
     headings: list[str]
     units: list[str]
-    rows: list[list[str]]
-    lines: list[int]
+    rows: Rows
+    lines: Sequence[int]
     decimal: str
+    footnotes: list[Line] = field(default_factory=list)
+    heading_lines: int = 0
+
+    @property
+    def notes(self) -> list[Line]:
+        """The lines that are neither rows nor headings."""
+        return self.preamble[: len(self.preamble) - self.heading_lines] + self.footnotes
+
+    @cached_property
+    def declared(self) -> Declarations:
+        # What looks like the heading of a single column, or of two, may be a line such as "dt 0.01".
+        return Declarations(self.source, self.preamble + self.footnotes if len(self.headings) < 5 else self.notes)
+
+    @property
+    def bare_numbers(self) -> list[Line]:
+        """Lines of unnamed numbers right above the rows."""
+        found: list[Line] = []
+        for line in reversed([line for line in self.preamble if not COMMENT.match(line[1])]):
+            if not all(map(numbers.holds_value, re.findall(r"[^\s;,|\"]+", line[1]))):
+                break
+            found.insert(0, line)
+        return found
 
     @property
     def keys(self) -> list[str]:
@@ -55,184 +82,147 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
+    def subset(self, rows: Sequence[int]) -> "Table":
+        kept = Rows([self.rows.texts[row] for row in rows], self.rows.separator)
+        return replace(self, rows=kept, lines=[self.lines[row] for row in rows])
+
     def is_numeric(self, column: int) -> bool:
-        sample = _sample(self.cells(column))
-        return 2 * sum(map(numbers.holds_value, sample)) >= len(sample)
+        cells = [row[column] if column < len(row) else "" for row in sample(self.rows)]
+        return 2 * sum(map(numbers.holds_value, cells)) >= len(cells)
+
+    def unit(self, column: int, target: str) -> str:
+        """The unit that a column's heading states, or else a line such as "Units: kN, m, t"; empty if none does."""
+        return self.units[column] or unit_systems.unit_for(self.headings[column], target, [t for _, t in self.notes])
 
     def values(self, column: int, target: str | None = None) -> FloatArray:
-        """A column of finite numbers, converted to `target` if its heading states a unit."""
-        cells = self.cells(column)
-        values = np.array([numbers.parse(cell, self.decimal) for cell in cells])
+        """A column of finite numbers, converted to `target` if the file states a unit."""
+        block = self.rows.block
+        if block is not None and column < block.shape[1]:
+            last = self.rows[-1][column : column + 1] or [""]
+            values = np.append(block[:, column], numbers.parse(last[0], self.decimal))
+        else:
+            values = np.array([numbers.parse(cell, self.decimal) for cell in self.cells(column)])
         place = f"column '{self.headings[column]}'" if self.headings[column] else f"column {column + 1}"
-        for row in np.flatnonzero(~np.isfinite(values))[:1]:
-            cause = f"'{cells[row][:40]}' is not a finite number" if cells[row] else "the value is missing"
-            raise self.source.error(
-                f"{place}: {cause}. Write a plain number like -1{self.decimal}5; units go in the heading.",
-                self.lines[row],
-            )
-        if target is None or not self.units[column]:
-            return values
+        for row in np.flatnonzero(~np.isfinite(values))[:1].tolist():
+            raise self.not_a_number(place, "".join(self.rows[row][column : column + 1]), row)
         try:
-            return values * units.factor(self.units[column], target)
+            unit = "" if target is None else self.unit(column, target)
+            return values * units.factor(unit, target) if unit else values
         except InputError as error:
             raise self.source.error(f"{place}: {error}") from None
 
+    def not_a_number(self, place: str, cell: str, row: int) -> InputError:
+        cause = f"'{cell[:40]}' is not a finite number" if cell else "the value is missing"
+        cure = f"Write a plain number like -1{self.decimal}5; units go in the heading."
+        if cell == workbooks.UNCOMPUTED:
+            cause, cure = "its formula was saved without a result", "Open the workbook in a spreadsheet, and save it."
+        return self.source.error(f"{place}: {cause}. {cure}", int(self.lines[row]))
 
-def key(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", heading.lower())
+    def refuse_bare_numbers(self) -> None:
+        for line, text in self.bare_numbers[-1:]:
+            raise self.source.error(
+                f"the line {quoted(text)} has another width than the rows below, and is no header that is "
+                "understood. Complete it, or remove it.",
+                line,
+            )
+
+    def describe(self) -> Iterator[str]:
+        """How the file was read, a line for each fact."""
+        yield f"rows: {len(self.rows)} (lines {self.lines[0]} to {self.lines[-1]})"
+        if len(self.headings) > 1:
+            yield f"separator: {_SEPARATORS.get(self.rows.separator, self.rows.separator)}"
+        yield f"decimal mark: {'comma' if self.decimal == ',' else 'point'}"
+        for column, (heading, unit) in enumerate(zip(self.headings[:60], self.units)):
+            first, last = ("".join(self.rows[row][column : column + 1])[:30] for row in (0, -1))
+            kind = "numbers" if self.is_numeric(column) else "text"
+            yield f"column {column + 1}: {heading or 'unnamed'}{f' [{unit}]' * bool(unit)}, {kind}, {first} ... {last}"
+        for line, text in self.notes[:60]:
+            said = [f"{kind} {value:g}" for kind, value in declared_in(text)]
+            said += ["units"] * unit_systems.states_units(text)
+            yield f"line {line}: {'declares ' + ', '.join(said) if said else 'words'}: {quoted(text)}"
 
 
-def read_table(source: Source) -> Table:
-    """Find the separator, the headings and the first row of data; refuse what is ambiguous."""
-    text = unicodedata.normalize("NFKC", source.text()).replace("−", "-")
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if not _EMPTY.fullmatch(line)]
-    body = [(n, line) for n, line in lines if not _COMMENT.match(line)]
+def read_tables(source: Source) -> list[Table]:
+    """Every table in a file, in a workbook's sheets or in a zip. The caller answers for what their notes declare.
+
+    A sheet or a zipped file that holds no rows of numbers is passed over.
+    """
+    parts, tables = source.parts(), []
+    for part in parts:
+        try:
+            tables += [_table(part, layout) for layout in layouts(part)]
+        except csv.Error:
+            raise part.error("this is not a text table. Save it as CSV or plain text.") from None
+        except InputError as error:
+            if "no rows of numbers" not in str(error) or (part is parts[-1] and not tables):
+                raise
+    return tables
+
+
+def read_table(source: Source, *headings: str) -> Table:
+    """The file's one table; or, of several, the one that has any of these headings."""
+    tables = read_tables(source)
+    table = only_table(source, [t for t in tables if set(map(key, headings)) & set(t.keys)] or tables)
+    table.refuse_bare_numbers()
+    if table.declared.scale() != 1:
+        raise table.source.error(
+            "this line scales the values, but not all columns can be meant. "
+            "Put the scale in the headings, like 'kx [1e3 kN/m]'.",
+            table.declared.all("factor")[0].line,
+        )
+    return table
+
+
+def only_table(source: Source, tables: list[Table]) -> Table:
+    first, *others = tables
+    if len(parts := [*dict.fromkeys(table.source.name for table in tables)]) > 1:
+        raise source.several(parts, f"{'sheets' if source.is_workbook else 'files'} with such a table")
+    for second in others[:1]:
+        line, text = second.preamble[0] if second.preamble else (int(second.lines[0]), second.rows.texts[0])
+        raise first.source.error(
+            f"{quoted(text)} is not a finite number, and starts a second table. Keep one table in the file.", line
+        )
+    return first
+
+
+def read_text_table(source: Source) -> Table:
+    """A table that need hold no numbers. Its headings are its first line that is as wide as most."""
+    lines = numbered_lines(source)
+    if len(lines) < 2:
+        raise source.error("it needs a line of headings and at least one row. Add them.")
+
+    def usual_width(separator: str) -> int:
+        return sorted(len(split(text, separator)) for _, text in sample(lines))[len(sample(lines)) // 2]
+
     try:
-        separator = _separator(source, _sample([line for _, line in body]), body[:50])
-        rows = [_split(line, separator) for _, line in body]
+        separator = next((mark for mark in "\t;|," if usual_width(mark) > 1), ";")
+        width = usual_width(separator)
+        start = next(i for i, (_, text) in enumerate(lines) if len(split(text, separator)) >= width) + 1
+        if start == len(lines):
+            raise source.error("it has no rows under its headings. Add them.")
+        rows = Rows([text for _, text in lines[start:]], separator)
+        width = len(split(lines[start - 1][1], separator))
+        return _table(source, Layout(lines[:start], rows, [n for n, _ in lines[start:]], [], width))
     except csv.Error:
         raise source.error("this is not a text table. Save it as CSV or plain text.") from None
-    start, width = _first_row(source, rows, [n for n, _ in body])
-    preamble = [line for line in lines if line[0] < body[start][0]]
-    headings = _headings([line for _, line in preamble[-2:]], separator, width)
-    rows, numbered = rows[start:], [n for n, _ in body[start:]]
-    for row, line in zip(rows, numbered):
-        if len(row) > len(headings) and numbers.holds_value(row[-1]):
+
+
+def _table(source: Source, layout: Layout) -> Table:
+    rows, lines, beside = layout.rows, layout.lines, []
+    headings, taken = find_headings([text for _, text in layout.above], rows.separator, layout.width)
+    plain = rows.block is not None and rows.block.shape[1] <= len(headings)
+    for row, line in zip(rows[-1:], lines[-1:]) if plain else zip(rows, lines):
+        if not (extra := row[len(headings) :]):
+            continue
+        if numbers.holds_value(extra[0]):
             raise source.error(
                 f"this row has {len(row)} values, but the table has {len(headings)} columns. "
                 "Mend the row; with decimal commas, separate the columns by semicolons.",
-                line,
+                int(line),
             )
-    names, stated = zip(*(_name_and_unit(heading) for heading in headings))
-    return Table(source, preamble, list(names), list(stated), rows, numbered, _decimal(source, rows, numbered))
-
-
-def _sample(items: list[str]) -> list[str]:
-    return items[:: max(1, len(items) // 300)]
-
-
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return [cell.strip('"') for cell in line.split()]
-    quoted = '"' in line
-    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if quoted else None
-    cells = [cell.strip() for cell in cells or line.split(separator)]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _separator(source: Source, sample: list[str], head: list[Line]) -> str:
-    """The separator that turns the most cells into numbers."""
-    for _, line in head[:1]:
-        if declared := re.fullmatch(r'"?sep=(.)"?', line.strip(" "), re.IGNORECASE):
-            return declared[1]
-
-    def score(separator: str) -> int:
-        rows = ([1 if numbers.holds_value(c) else -0.5 for c in _split(s, separator) if c] for s in sample)
-        return round(2 * sum(max(sum(row), 0) for row in rows))
-
-    best = max([";", "\t", "|", " ", ","], key=score)
-    data = [line.strip() for line in sample if re.fullmatch(r"[-+\d\s,.eEdD]+", line)]
-    if best == " " and not any(len(line.split()) > 1 for line in sample if re.match(r"\s*[-+.\d]", line)):
-        return ";"
-    if best != "," or not data or any("." in line for line in data):
-        return best
-    # No decimal point anywhere: these commas may be decimal marks.
-    fractions = any(re.search(r",0\d|^-0,", line) for line in data)
-    single = all(numbers.marks(line) for line in data)
-    if fractions and single:
-        return ";"
-    if fractions or (single and not any(re.match(r"\s*[^-+\d].*,\s*\D", line) for _, line in head)):
-        raise source.error(
-            "its commas could be decimal marks or column separators. "
-            "Use decimal points, or separate the columns by semicolons."
-        )
-    return best
-
-
-def _first_row(source: Source, rows: list[list[str]], lines: list[int]) -> tuple[int, int]:
-    """The index of the first row that has numbers where most rows do, and the usual row's width."""
-    sample = rows[:: max(1, len(rows) // 300)]
-    shapes = Counter((tuple(i for i, c in enumerate(r) if numbers.holds_value(c)), len(r)) for r in sample)
-    usual = [(count, len(shape[0]), shape) for shape, count in shapes.items() if shape[0]]
-    if not usual:
-        raise source.error("it holds no rows of numbers. Check that the export is complete.")
-    columns, width = max(usual)[2]
-
-    def is_data(row: list[str]) -> bool:
-        """True also for a damaged row, so that it is reported and not passed over as a title."""
-        cells = [row[i] if i < len(row) else "" for i in columns]
-        good = sum(map(numbers.holds_value, cells))
-        if good == len(cells):
-            return len(row) <= width or (len(cells) > 1 and 2 * good > len(row))
-        damaged = all(not c or numbers.holds_value(c) or re.search(r"\d", c) for c in cells)
-        return good > 0 and len(row) == width and (damaged or 2 * good > len(cells))
-
-    def is_heading(row: list[str]) -> bool:
-        return len(row) >= width > 1 and not any(numbers.holds_value(c) or re.match(r"[-+.]?\d", c) for c in row)
-
-    # A title may look like a damaged row, but then the headings follow it.
-    start = next(i for i, row in enumerate(rows) if is_data(row) and not is_heading((rows[i + 1 : i + 2] or [[]])[0]))
-    if start and len(columns) > 1 and 0 < len(rows[start - 1]) < width and start > 1:
-        short, above = rows[start - 1], rows[start - 2]
-        if all(map(numbers.holds_value, short)) and len(above) == width:
-            raise source.error("this row has too few values. Complete it, or remove it.", lines[start - 1])
-    return start, width
-
-
-def _headings(above: list[str], separator: str, width: int) -> list[str]:
-    """One heading per column from the last lines above the data, joined with a row of units."""
-    rows = [_heading_cells(re.sub(r"^\s*(?:[#%!]|//)+", "", line), separator, width) for line in above]
-    last = rows[-1] if rows else []
-    if len(rows) == 2 and len(rows[0]) >= max(width, len(last)) and all(map(_UNIT_CELL.fullmatch, last)):
-        stated = [cell.strip("[]() ") for cell in last] + [""] * len(rows[0])
-        return [
-            f"{name} [{unit}]" if unit not in ("", "-") and not _name_and_unit(name)[1] else name
-            for name, unit in zip(rows[0], stated)
-        ]
-    if len(last) == width or (len(last) > width > 1 and separator != " "):
-        return last
-    return [""] * width
-
-
-def _heading_cells(line: str, separator: str, width: int) -> list[str]:
-    line = re.sub(r"</?(?:i|b|em|sub|sup)>", "", line)
-    if separator != " " and len(cells := _split(line, separator)) >= width:
-        return cells
-    words = re.findall(r"[^\s\[(,;]+\s*(?:[\[(][^\])]*[\])])?|[\[(][^\])]*[\])]", line)
-    for option in (re.split(r"\s{2,}|\t", line.strip()), words):
-        if len(option) == width:
-            return [cell.strip('" ') for cell in option]
-    return _split(line, separator)
-
-
-def _name_and_unit(heading: str) -> tuple[str, str]:
-    match = re.fullmatch(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", heading)
-    return (match[1], (match[2] or match[3] or "").strip()) if match else (heading, "")
-
-
-def _decimal(source: Source, rows: list[list[str]], lines: list[int]) -> str:
-    """The decimal mark, from the first cell that can be read in one way only.
-
-    Cells with exponents count last: a spreadsheet that uses decimal commas leaves pasted ones as they were.
-    """
-    doubt, by_exponent = None, None
-    for row, line in zip(rows, lines):
-        for cell in row:
-            if by_exponent and numbers.has_exponent(cell):
-                continue
-            options = numbers.marks(cell)
-            if len(options) == 1 and not numbers.has_exponent(cell):
-                return options[0]
-            if len(options) == 1:
-                by_exponent = options[0]
-            elif options and "," in cell:
-                doubt = doubt or (cell, line)
-    if doubt and by_exponent != ",":
-        raise source.error(
-            f"the comma in '{doubt[0]}' could mark decimals or thousands. "
-            "Use decimal points and no thousands separators.",
-            doubt[1],
-        )
-    return by_exponent or "."
+        if not extra[0] and all(numbers.holds_value(cell) for cell in extra if cell):
+            raise source.error("this row has a value beyond the table's columns. Mend the row.", int(line))
+        beside.append((int(line), " ".join(extra)))
+    names, stated = zip(*map(name_and_unit, headings))
+    decimal = decimal_mark(source, rows, lines)
+    return Table(source, layout.above, [*names], [*stated], rows, lines, decimal, sorted(beside + layout.others), taken)

@@ -7,8 +7,9 @@ import numpy as np
 
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.inputs import numbers
+from rsa_kernels.inputs.cells import Rows
 from rsa_kernels.inputs.files import Source
-from rsa_kernels.inputs.tables import Table, read_table
+from rsa_kernels.inputs.tables import Table, only_table, read_tables
 from rsa_kernels.motion.records.lines import Channel, quantity_of
 from rsa_kernels.motion.stated_units import stated_unit
 
@@ -26,7 +27,7 @@ _JITTER = 0.07
 
 def plain(source: Source, wrapped: bool = False) -> list[Channel]:
     """The file's channels. With `wrapped`, its rows run on as one series."""
-    table, count, step = _without_count_line(read_table(source))
+    table, count, step = _without_count_line(only_table(source, read_tables(source)))
     columns = [i for i in range(len(table.headings)) if table.is_numeric(i) or table.units[i]]
     title = " ".join(line for _, line in table.preamble)
     if stated := _STEP.search(title):
@@ -34,7 +35,10 @@ def plain(source: Source, wrapped: bool = False) -> list[Channel]:
     if wrapped or (count and count > len(table.rows) and count == sum(map(len, table.rows))):
         cells = [[cell] for row in table.rows for cell in row]
         lines = [line for row, line in zip(table.rows, table.lines) for _ in row]
-        table, columns = replace(table, headings=[""], units=[""], rows=cells, lines=lines), [0]
+        table, columns = (
+            replace(table, headings=[""], units=[""], rows=Rows([c[0] for c in cells], ";"), lines=lines),
+            [0],
+        )
     elif (clock := _time_column(table, columns)) is not None:
         columns.remove(clock[0])
         measured = _time_step(table, *clock)

@@ -1,0 +1,169 @@
+"""What the lines around a table declare about its numbers, and which lines are only prose."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from rsa_kernels.inputs import numbers, units
+from rsa_kernels.inputs.files import Source
+
+Line = tuple[int, str]
+
+_NUMBER = r"(?P<value>1/\d+|\d*[.,]?\d+\.?(?:e[-+]?\d+)?)(?![\d:/]|[.,]\d)"
+_WHOLE = r"(?P<value>\d{1,3}(?:,\d{3})+|\d+)(?:\.0*)?(?![\d:/%]|[.,]\d|e[-+\d])"
+_SCALE = rf"(?P<value>{units.SCALE_PATTERN})"
+_IS = r"[\s:=,;\"|]*(?:(?:of|is|at)\b[\s:=]*)?"
+_BRACKET = r"\.?[ _]?(?:[\[(](?P<before>[\w/ .%]{1,16})[\])]|(?:in[ _])?(?P<bare>m?s|sec|seconds|k?hz)\b)?"
+_AFTER = r"[\s,;\[(]*(?P<after>(?:ms|msecs?|millisec\w*|s|secs?|seconds?|khz|hz|min\w*|us|μs)\b|%)?"
+_POINTS = r"(?:data[ _]?)?(?:points|pts|samples|values|data|steps|rows|periods|datos|muestras|puntos)"
+#: By kind, the ways to declare it.
+_FORMS = {
+    "step": [
+        r"(?:dt|[δΔ]t|delta(?:[ _-]?t)?|time[ _-]?(?:step|inc(?:rement)?|interval)(?:[ _]size)?"
+        r"|step(?:[ _]size)?(?=\W*[:=(])"
+        r"|sampl(?:e|ing)[ _-]?(?:interval|period|time|step)|(?:spaced|equal)[ ]intervals?|interval(?=\W*[:=(])"
+        r"|intervalo(?: de (?:muestreo|tiempo))?|paso(?: de tiempo)?|zeitschritt"
+        rf"|pas de temps){_BRACKET}{_IS}{_NUMBER}{_AFTER}",
+        rf"(?:sampled every|(?:at )intervals of|spaced at) {_NUMBER}{_AFTER}",
+        rf"{_NUMBER} ?(?P<after>m?s|sec|seconds?) (?:time )?(?:steps?|intervals?)\b",
+    ],
+    "rate": [
+        r"(?:sampl(?:e|ing)[ _-]?(?:rate|freq(?:uency)?\.?)|fs(?=[\s_(\[]*(?:hz\W*)?[:=])|sps"
+        r"|samples[ _]per[ _]sec(?:ond)?"
+        r"|sampled at|sampling(?=\W*\d+ ?hz)|rate(?=\W*\d+ ?hz)|(?:frecuencia|tasa) de muestreo|abtastrate)"
+        rf"{_BRACKET}{_IS}{_NUMBER}{_AFTER}",
+        rf"{_NUMBER} ?(?:sps\b|(?:samples|points|pts)(?: per |/)s(?:ec(?:ond)?)?\b|hz sampling)",
+    ],
+    "count": [
+        r"(?:npts|ndata|n_?samples|n_?points|nsteps|(?:no\.?|number|num\.?|n[uú]mero|total)[ _]?(?:(?:of"
+        rf"|de)[ _])?{_POINTS}"
+        rf"|sample[ _]count){_IS}{_WHOLE}",
+        rf"^\W*(?:n|np|count|{_POINTS.replace('|data|', '|')})\s*[:=]\s*{_WHOLE}\W*(?:$|dt)",
+    ],
+    # A count in a sentence may be of something else, so it only ever confirms.
+    "mentioned count": [rf"{_WHOLE} (?:acc\w* )?(?:data )?(?:points|samples|values)\b(?! per|/)"],
+    "duration": [rf"(?:record[ _]?length|^\W*(?:total |record )?duration){_BRACKET}{_IS}{_NUMBER}{_AFTER}"],
+    "damping": [
+        rf"{_NUMBER} ?(?P<after>%|per ?cent)[ -]?(?:of )?(?:critical )?damp",
+        r"(?:damp(?:ing|\.)?(?:[ _](?:ratio|value))?|amortiguamiento|zeta|xi"
+        rf"|[ξζ]){_BRACKET}{_IS}{_NUMBER} ?(?P<after>%)?",
+    ],
+    "factor": [rf"multiply(?: [a-z]+){{0,3}} (?:by|with) {_SCALE}", rf"(?:to|must|should) be multiplied by {_SCALE}"],
+    "divisor": [rf"divide(?: [a-z]+){{0,3}} by {_SCALE}", rf"(?:to|must|should) be divided by {_SCALE}"],
+    # Whether these were applied, or are still to be, the words do not say.
+    "doubtful scale": [
+        r"(?:scal(?:e|ing)(?:[ _-]?factor)?|(?:conversion|calibration|multiplication|unit)[ _]factor|multiplier"
+        r"|^\W*factor|factor de escala|(?:multiplied"
+        rf"|divided) by)(?:\s*[\[(][^\])]*[\])])?{_IS}[x×]?{_SCALE}(?![\d:]|\.\d)",
+        rf"(?:values|data|numbers|acc\w*|ordinates|all)(?: are)?[\s:(\[]*(?:[x×*]|times) ?{_SCALE}",
+        rf"^\W*[x×] ?{_SCALE}\W*$",
+        r"(?P<value>)in (?:thousands|millions|hundreds|tenths|hundredths|thousandths)\b",
+    ],
+}
+_PATTERNS = [(kind, re.compile(rf"(?<![^\W_])(?<![\d.,]\.){form}", re.I)) for kind in _FORMS for form in _FORMS[kind]]
+_SECONDS = (("ms|milli", 1e-3), ("us|μs", 1e-6), ("min", 60.0), ("khz", 1e3))
+_SERIES = re.compile(
+    r"\b(?:component\w*|channel|chan|direction|veloc\w+|displ\w+|accel\w+|N-?S|E-?W|U-?D|vertical|north|east)\b", re.I
+)
+COMMENT = re.compile(r"\s*\"?(?:#(?![A-Z/0]+[!?]|N/A)|%|!|//)")
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A count, a step or duration in s, a damping ratio or a factor, and where it stands."""
+
+    kind: str
+    value: float
+    line: int
+    text: str
+
+
+class Declarations:
+    """All that some lines declare. Two lines that disagree are refused when their kind is asked for."""
+
+    def __init__(self, source: Source, lines: Iterable[Line]) -> None:
+        self.source = source
+        self.found = [Declaration(*pair, n, quoted(text)) for n, text in lines for pair in declared_in(text)]
+
+    def all(self, kind: str) -> list[Declaration]:
+        return [found for found in self.found if found.kind == kind]
+
+    def one(self, kind: str) -> Declaration | None:
+        first, *others = self.all(kind) or [None]
+        for other in others:
+            if first and other and abs(other.value - first.value) > (kind != "count") * 2e-3 * first.value:
+                raise self.source.error(
+                    f"{other.text} contradicts the {kind} in {first.text} (line {first.line}). Mend one.", other.line
+                )
+        return first
+
+    def scale(self) -> float:
+        """The factor by which the header says to multiply the values."""
+        for doubtful in self.all("doubtful scale"):
+            if doubtful.value != 1:
+                raise self.source.error(
+                    f"the header line {doubtful.text} gives a scale, but not whether it was applied. Remove the line "
+                    "if the numbers are in their stated unit; else write it like 'multiply by 0.001'.",
+                    doubtful.line,
+                )
+        return found.value if (found := self.one("factor")) else 1.0
+
+
+def declared_in(line: str) -> Iterator[tuple[str, float]]:
+    """Each kind that a line declares, with its value. A rate is given as a step, and a divisor as a factor."""
+    line, kinds = " ".join(line[:400].split()), set()
+    for kind, pattern in _PATTERNS if re.search(r"\d|in ", line) else ():
+        for match in pattern.finditer(line) if kind not in kinds else ():
+            if kind == "doubtful scale" and (kinds & {"factor", "divisor"} or _is_applied(line)):
+                continue
+            kinds.add(kind)
+            value = _value(kind, match)
+            if kind in ("rate", "divisor") and value:
+                yield ("step" if kind == "rate" else "factor"), 1 / value
+            elif value or kind in ("damping", "doubtful scale"):
+                yield kind, value
+
+
+def bears_on_numbers(line: str) -> bool:
+    """Whether a line outside the data could change what they mean: it holds values, declares, or starts a series."""
+    cells = re.findall(r"[^\s,;|\"]+", line[:400])
+    values = sum(map(numbers.holds_value, cells))
+    if not COMMENT.match(line) and (2 * values > len(cells) or re.match(r"\s*[-+]?\.?\d\S*\s*$", line)):
+        return True
+    stated = re.search(rf"\bunits?\b\W+(?:of |in )?{units.ACCELERATION_PATTERN}", line[:400], re.IGNORECASE)
+    return bool(stated or any(declared_in(line)) or (_SERIES.search(line[:400]) and not is_summary(line)))
+
+
+def is_summary(line: str) -> bool:
+    """Whether a line gives a figure that was worked out from the data."""
+    return bool(re.match(r"\W*(?:totals?|sum|summe|suma|max\w*|min\w*|mean|average|peak|rms|std|abs)\b", line, re.I))
+
+
+def quoted(line: str) -> str:
+    return f"'{' '.join(line.split()).strip(',;')[:70]}'"
+
+
+def _is_applied(line: str) -> bool:
+    return bool(
+        re.search(r"(?i)\b(?:already|applied|scaled)\b|full[ -]scale|intensity|richter|magnitude", line)
+    ) and not (re.search(r"(?i)\b(?:not|be)\b", line))
+
+
+def _value(kind: str, match: re.Match[str]) -> float:
+    groups, text = match.groupdict(), match["value"]
+    if "count" in kind:
+        return float(text.replace(",", ""))
+    if kind in ("factor", "divisor", "doubtful scale"):
+        return units.scale_value(text) if text else 0.0
+    if text.startswith("1/"):
+        value = 1 / float(text[2:]) if float(text[2:]) else 0.0
+    else:
+        value = float(re.sub(r"\.(?=$|[eE])", "", text.replace(",", ".")))
+    unit = (groups.get("before") or groups.get("bare") or groups.get("after") or "").lower()
+    if kind == "damping":
+        return value / 100 if unit.startswith(("%", "per")) or value >= 1 else value
+    if kind == "rate" and re.fullmatch("m?s|m?secs?|seconds?", unit):  # A "rate" in seconds is a step.
+        return (1e3 if unit[0] == "m" else 1) / value if value else 0.0
+    if kind == "step" and unit == "hz":
+        return 1 / value if value else 0.0
+    return value * next((size for names, size in _SECONDS if re.match(names, unit)), 1.0)
