@@ -32,6 +32,8 @@ class Caution(IntFlag):
     damping_diagonalised = 4
     approach_undefined = 8
     suite_misfit = 16
+    support_dashpots_ignored = 32
+    slow_drift = 64
 
 
 REASONS = {
@@ -47,6 +49,8 @@ REASONS = {
     "damping_diagonalised": "the damping couples the modes, and the spectral rules use only its diagonal",
     "approach_undefined": "an approach has no value there (its results are NaN)",
     "suite_misfit": "the simulated suite's mean spectrum is more than 5% from the target",
+    "support_dashpots_ignored": "dashpots pass on the supports' velocity, and the spectral rules leave that load out",
+    "slow_drift": "a linearised drift builds up too slowly to be stationary within the duration (use monte_carlo)",
 }
 
 
