@@ -89,4 +89,5 @@ def cqc3(major: FloatArray, minor: FloatArray, angle: Batch | None = None) -> Fl
     if angle is None:
         return root(mean + np.hypot(cosine, sine))
     twice = 2 * np.radians(expand(angle))
-    return root(mean + cosine * np.cos(twice) + sine * np.sin(twice))
+    square = mean + cosine * np.cos(twice) + sine * np.sin(twice)
+    return np.sqrt(np.where(square <= 1e-13 * mean, 0.0, square))

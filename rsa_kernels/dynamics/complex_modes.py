@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal_matrix, expand, join, times
+from rsa_kernels._arrays import ComplexArray, FloatArray, IntArray, diagonal_matrix, expand, join, times
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,27 @@ def complex_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexM
     # At critical damping two eigenvectors merge; a millionth more damping parts them.
     merged = np.abs(modes.inverse).max(axis=(-2, -1)) > 1e4
     return solve(damping_matrix * (1 + 1e-6 * expand(merged, 2))) if merged.any() else modes
+
+
+def paired(modes: ComplexModes) -> IntArray:
+    """An order of the poles in which the two of each oscillator mirror each other: first and last, and so on.
+
+    Complex poles go with their conjugates. Each slow real pole goes with the fast one that is most like it in shape.
+    """
+    poles = modes.poles
+    swing = np.where(np.abs(poles.imag) < 1e-7 * np.abs(poles), 0.0, poles.imag)
+    order = np.lexsort((np.where(swing < 0, -poles.real, poles.real), swing), axis=-1)
+    for point in map(tuple, np.argwhere((swing == 0).sum(axis=-1) > 2)):
+        places = np.flatnonzero(swing[point][order[point]] == 0)
+        real = order[point][places]
+        # A slow pole holds more strain energy than kinetic energy, and a fast one less.
+        strain = np.linalg.norm(modes.vectors[point][: poles.shape[-1] // 2, real], axis=0)
+        fast, slow = np.split(real[np.argsort(strain)], 2)
+        shapes = modes.displacements[point] / np.linalg.norm(modes.displacements[point], axis=0)
+        likeness = np.abs(shapes[:, fast].conj().T @ shapes[:, slow]) ** 2
+        partners = scipy.optimize.linear_sum_assignment(likeness, maximize=True)[1]
+        order[point][places] = np.r_[fast, slow[partners][::-1]]
+    return order
 
 
 def oscillator_poles(frequency: FloatArray, damping: FloatArray) -> tuple[ComplexArray, ComplexArray]:

@@ -17,13 +17,14 @@ from rsa_kernels._arrays import (
     join,
     outer,
     project,
+    stack,
     times,
 )
-from rsa_kernels.structures.matrices import sparse_factor
+from rsa_kernels.dynamics.graded import refined, spread_widely
+from rsa_kernels.dynamics.repeated_modes import REPEATED, alike, gathering_turn, uncoupling_turn, with_whole_last_group
+from rsa_kernels.dynamics.rounding import NEGLIGIBLE, cancelled, significant, significant_rows, without_stray_movements
+from rsa_kernels.structures.matrices import condensed_basis, sparse_factor
 from rsa_kernels.structures.model import Structure
-
-#: Frequencies closer than this fraction count as repeated.
-REPEATED = 1e-8
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,13 @@ class Damping:
     ratio: Batch = 0.05
     modes: tuple[int, int] = (1, 3)
     periods: tuple[float, float] | None = None
+
+    def anchored(self, frequency: FloatArray) -> "Damping":
+        """The rule that one structure's frequencies make of this, so that it holds when modes are left out."""
+        if self.model != "rayleigh" or self.periods:
+            return self
+        low, high = (2 * np.pi / float(frequency[min(mode, len(frequency)) - 1]) for mode in self.modes)
+        return replace(self, periods=(low, high))
 
     def coefficients(self, frequency: FloatArray) -> tuple[FloatArray, FloatArray]:
         """a0 and a1 of C = a0·M + a1·K, from all the circular frequencies in ascending order."""
@@ -79,7 +87,12 @@ class Modes:
         return ((self.dashpots - diagonal_matrix(own)) ** 2 <= 1e-16 * outer(own, own)).all(axis=(-2, -1))
 
     def participation(self, load: FloatArray) -> FloatArray:
-        return times(self.shapes.mT, load)
+        """Φᵀ·load, and exactly zero for the modes that symmetry keeps out."""
+        return significant(times(self.shapes.mT, load))
+
+    def modal_rows(self, rows: FloatArray) -> FloatArray:
+        """(..., response, mode) from (..., response, dof), and exactly zero where symmetry has it so."""
+        return significant_rows(rows @ self.shapes, self.frequency)
 
     def first(self, count: int | None) -> BoolArray:
         """Which modes are among the structure's first `count`. Modes of one frequency stay together."""
@@ -96,31 +109,44 @@ class Modes:
 def solve_modes(structure: Structure, damping: Damping | None = None, *, along: str | None = None) -> Modes:
     """The modes of a structure or a batch: all of them, or the first `max_modes` if it sets that.
 
+    Modes of one frequency stay together, so there may be a few more than `max_modes`.
+
     With `along`, modes that shaking in that direction cannot excite are left out where that is known
     beforehand, and their frequencies are kept as `idle`.
     """
     mass, stiffness, idle = structure.mass, structure.stiffness, np.empty(0)
     apart = [axis for axis in structure.uncoupled if along and axis != along]
     if structure.sparse:
-        values, shapes = _lowest_modes(mass, stiffness, structure.max_modes or 1)
+        values, shapes = _lowest_whole_groups(mass, stiffness, structure.max_modes or 1)
+    elif structure.massless:
+        basis = condensed_basis(mass, stiffness, structure.massless)
+        values, vectors = eigenpairs(project(mass, basis), project(stiffness, basis))
+        values, shapes = _first_whole_groups(values, basis @ vectors, structure.max_modes)
     elif apart and structure.floors:
         out = structure.floors.dofs[apart[0]]
         keep = np.setdiff1d(np.arange(structure.size), out)
-        idle = np.sqrt(np.linalg.eigvalsh(_standard(*(m[..., out[:, None], out] for m in (mass, stiffness)))[0]))
+        idle = np.sqrt(_eigenvalues(*(m[..., out[:, None], out] for m in (mass, stiffness))))
         values, vectors = eigenpairs(*(m[..., keep[:, None], keep] for m in (mass, stiffness)))
         shapes = np.zeros((*vectors.shape[:-2], structure.size, len(keep)))
         shapes[..., keep, :] = vectors
     else:
-        values, shapes = (part[..., : structure.max_modes] for part in _dense_modes(structure))
+        values, shapes = _first_whole_groups(*_dense_modes(structure), structure.max_modes)
     frequency = np.sqrt(values)
     return damped(Modes(frequency, shapes, np.zeros_like(frequency), None, idle), structure, damping or Damping())
 
 
 def damped(modes: Modes, structure: Structure, damping: Damping) -> Modes:
-    """The modes with the damping ratios that the rule gives them."""
+    """The modes with the damping ratios that the rule gives them.
+
+    Of modes with one frequency, only the mix that dashpots leave uncoupled has damping ratios of its own.
+    """
     frequency = modes.frequency
     if damping.model == "dashpots":
         dashpots = project(structure.dashpots, modes.shapes)
+        if (turn := uncoupling_turn(frequency, dashpots)) is not None:
+            modes, dashpots = replace(modes, shapes=modes.shapes @ turn), project(dashpots, turn)
+        own = np.abs(diagonal(dashpots))
+        dashpots = np.where(dashpots**2 <= NEGLIGIBLE**2 * outer(own, own), 0.0, dashpots)
         return replace(modes, damping=diagonal(dashpots) / (2 * frequency), dashpots=dashpots)
     if damping.model == "modal":
         return replace(modes, damping=expand(damping.ratio) * np.ones_like(frequency))
@@ -131,42 +157,27 @@ def damped(modes: Modes, structure: Structure, damping: Damping) -> Modes:
 def eigenpairs(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:
     """ω² and mass-normalised shapes of stacks of dense matrices."""
     standard, transform = _standard(mass, stiffness)
-    values, vectors = np.linalg.eigh(standard)
-    return values, transform @ vectors
+    return refined(stiffness, transform, *np.linalg.eigh(standard))
 
 
-def repeated(frequency: FloatArray) -> BoolArray:
-    """(..., mode, mode): which pairs of different modes share a frequency."""
-    close = np.abs(expand(frequency) - frequency[..., None, :]) <= REPEATED * np.abs(expand(frequency))
-    return close & ~np.eye(frequency.shape[-1], dtype=bool)
+def align_repeated(modes: Modes, *loads: FloatArray) -> Modes:
+    """Turn modes that are one oscillator so that the first takes all the participation in the first load.
 
-
-def align_repeated(modes: Modes, load: FloatArray) -> Modes:
-    """Turn modes of one frequency so that one of them takes all the participation.
-
-    Any mix of such modes is a mode, and rules without correlation would depend on the solver's choice.
-    Modes that dashpots damp unequally are turned to uncouple the damping instead.
+    What is reported mode by mode would otherwise depend on the solver's choice. Further loads settle the others.
     """
-    participation = modes.participation(load)
-    batch = np.broadcast_shapes(participation.shape, modes.damping.shape)
-    frequency, participation = np.broadcast_to(modes.frequency, batch), np.broadcast_to(participation, batch)
-    same = repeated(frequency)
-    if not same.any():
+    same = alike(modes.frequency, modes.damping)
+    if not np.triu(same, 1).any():
         return modes
-    dashpots = np.broadcast_to(modes.damping_matrix, same.shape)
-    turn = np.broadcast_to(np.eye(batch[-1]), same.shape).copy()
-    for *where, mode in np.argwhere(same.any(axis=-1) & ~np.tril(same).any(axis=-1)):
-        point = tuple(where)
-        group = np.r_[mode, np.flatnonzero(same[point][mode])]
-        block = np.ix_(group, group)
-        values, vectors = np.linalg.eigh(dashpots[point][block])
-        if np.ptp(values) <= 1e-8 * abs(values[-1]):
-            vectors = np.linalg.qr(participation[point][group, None], mode="complete").Q
-        turn[point][block] = vectors
-    if modes.dashpots is None:
-        return replace(modes, shapes=modes.shapes @ turn)
-    dashpots = project(modes.dashpots, turn)
-    return replace(modes, shapes=modes.shapes @ turn, dashpots=dashpots, damping=diagonal(dashpots) / (2 * frequency))
+    turn = gathering_turn(same, stack([modes.participation(load) for load in loads], -1))
+    dashpots = None if modes.dashpots is None else project(modes.dashpots, turn)
+    return replace(modes, shapes=modes.shapes @ turn, dashpots=dashpots)
+
+
+def static_response(structure: Structure, rows: FloatArray, load: FloatArray) -> FloatArray:
+    """(..., response) under a (..., dof) load, and exactly zero where symmetry has it so."""
+    moved = without_stray_movements(static_solution(structure, expand(load)), structure.stiffness)
+    found = rows @ moved
+    return np.where(cancelled(found, 1e-3 * np.abs(rows) @ np.abs(moved)), 0.0, found)[..., 0]
 
 
 def static_solution(structure: Structure, loads: FloatArray) -> FloatArray:
@@ -201,11 +212,17 @@ def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:
         return not any(matrix[..., own[:, None], others(own)].any() for matrix in (mass, stiffness))
 
     # With x alone too nothing is interleaved, and the order then must not depend on the rest of the batch.
-    if structure.floors is None or alone(structure.floors.dofs["x"]) or not alone(along := structure.floors.dofs["y"]):
+    dofs = structure.floors.dofs if structure.floors else {}
+    if "rotation" not in dofs or alone(dofs["x"]) or not alone(along := dofs["y"]):
         return eigenpairs(mass, stiffness)
     order = np.r_[along, others(along)]
     values, shapes = eigenpairs(*(matrix[..., order[:, None], order] for matrix in (mass, stiffness)))
     return values, shapes[..., np.argsort(order), :]
+
+
+def _eigenvalues(mass: FloatArray, stiffness: FloatArray) -> FloatArray:
+    values = np.linalg.eigvalsh(_standard(mass, stiffness)[0])
+    return eigenpairs(mass, stiffness)[0] if spread_widely(values).any() else values
 
 
 def _standard(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -218,6 +235,23 @@ def _standard(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, Floa
         inverse = 1 / diagonal(lower)
         transform = lower.mT * outer(inverse, inverse) * np.where(coupled.T, -1.0, 1.0)
     return project(stiffness, transform), transform
+
+
+def _first_whole_groups(values: FloatArray, shapes: FloatArray, count: int | None) -> tuple[FloatArray, FloatArray]:
+    if count:
+        count = max(with_whole_last_group(own, count) for own in np.sqrt(values).reshape(-1, values.shape[-1]))
+    return values[..., :count], shapes[..., :count]
+
+
+def _lowest_whole_groups(mass: Matrix, stiffness: Matrix, count: int) -> tuple[FloatArray, FloatArray]:
+    """The first `count` modes, and any more that share the last one's frequency."""
+    available, spare = max(count, int(np.count_nonzero(mass.diagonal())) - 1), 2
+    while True:
+        values, shapes = _lowest_modes(mass, stiffness, min(count + spare, available))
+        whole = with_whole_last_group(np.sqrt(values), count)
+        if whole < len(values) or len(values) == available:
+            return values[:whole], without_stray_movements(shapes[:, :whole], stiffness)
+        spare *= 4
 
 
 def _lowest_modes(mass: Matrix, stiffness: Matrix, count: int) -> tuple[FloatArray, FloatArray]:

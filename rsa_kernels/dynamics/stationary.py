@@ -10,8 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from rsa_kernels._arrays import BoolArray, ComplexArray, FloatArray, diagonal, expand, join, outer, times
+from rsa_kernels._arrays import ComplexArray, FloatArray, expand, join, outer, times
 from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes, oscillator_poles
+from rsa_kernels.dynamics.rounding import driven_modes
 
 #: Takes poles λ; gives F(λ) = ∫ S(ω)/(iω − λ) dω over all ω, and dF/dλ.
 Transform = Callable[[ComplexArray], tuple[ComplexArray, ComplexArray]]
@@ -40,7 +41,7 @@ class Stationary:
         self._state = self._gain * (source + source.mT)
         self._shapes = modes.displacements
         self._conjugate_shapes = np.ascontiguousarray(self._shapes.conj()).view(float)
-        driven = _driven(damping_matrix, participation)
+        driven = driven_modes(damping_matrix, participation)
         #: (..., mode, mode): E[q·qᵀ]
         self.covariance: FloatArray = self._in_modes(self._state) * outer(driven, driven)
 
@@ -76,16 +77,6 @@ class Stationary:
     def _in_modes(self, matrix: ComplexArray) -> FloatArray:
         """Re(Ψ·matrix·Ψᵀ); the second product is a real one."""
         return (self._shapes @ matrix).view(float) @ self._conjugate_shapes.mT
-
-
-def _driven(damping_matrix: FloatArray, participation: FloatArray) -> BoolArray:
-    """The modes that the ground reaches, directly or through dashpots. The others' response is only rounding."""
-    own = np.sqrt(np.abs(diagonal(damping_matrix)))
-    links = (np.abs(damping_matrix) >= 1e-13 * outer(own, own)).astype(float)
-    driven = np.abs(participation) > 1e-14 * np.abs(participation).max(axis=-1, keepdims=True)
-    while ((reached := times(links, driven.astype(float)) > 0) != driven).any():
-        driven = reached
-    return reached
 
 
 def _real_times(real: FloatArray, other: ComplexArray) -> ComplexArray:

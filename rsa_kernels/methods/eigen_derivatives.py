@@ -10,7 +10,7 @@ import numpy as np
 
 from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal, diagonal_matrix, expand, project
 from rsa_kernels.dynamics.complex_modes import complex_modes
-from rsa_kernels.dynamics.modes import REPEATED, repeated
+from rsa_kernels.dynamics.repeated_modes import REPEATED, repeated
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rsa_kernels._arrays import (
     Batch,
+    BoolArray,
     FloatArray,
     bilinear,
     diagonal,
@@ -18,9 +19,10 @@ from rsa_kernels._arrays import (
     times,
 )
 from rsa_kernels.dynamics.combination import LEAST_DAMPING, combine, cqc_correlation, white_noise_moments
-from rsa_kernels.dynamics.modes import Damping, Modes, damped, eigenpairs, solve_modes, static_solution
-from rsa_kernels.structures.buildings import floors_of
-from rsa_kernels.structures.floors import floor_forces, mass_shift, shift_mass, width_across
+from rsa_kernels.dynamics.modes import Damping, Modes, damped, eigenpairs, solve_modes, static_response
+from rsa_kernels.dynamics.rounding import cancelled
+from rsa_kernels.methods.subspace import chosen_modes, holds_too_little
+from rsa_kernels.structures.floors import floor_forces, floor_movements, mass_shift, shift_mass, width_across
 from rsa_kernels.structures.model import Structure
 
 #: Pseudo-acceleration in m/s² from periods and damping ratios.
@@ -75,15 +77,22 @@ class AccidentalEccentricity:
         rate = project(mass_shift(self.structure, self.direction, self._distance, linear=True), modes.shapes)
         change, unit = covariance_rate(modes.frequency, modes.damping, self._participation, rate)
         peak_factor = self._ordinates / np.sqrt(diagonal(unit))
-        return np.sqrt(self._nominal**2 + np.abs(bilinear(self._modal_rows, change * outer(peak_factor, peak_factor))))
+        scaled = self._modal_rows * peak_factor[..., None, :]
+        square = np.abs(bilinear(scaled, change))
+        if (self._nominal == 0).any():  # Terms of repeated modes may cancel, and a root would magnify their rounding.
+            square = np.where(cancelled(square, bilinear(np.abs(scaled), np.abs(change))), 0.0, square)
+        return np.sqrt(self._nominal**2 + square)
 
     def exact(self) -> FloatArray:
         """The larger CQC of the two shifted buildings, each with its own modes."""
         return np.maximum(*(self._cqc(modes, shifted) for modes, shifted in self.shifted()))
 
-    def subspace(self, count: int | None) -> FloatArray:
-        """As `exact`, with the shifted modes sought among the nominal building's first `count`."""
-        modes, keep = self.modes, self.modes.first(count)
+    def subspace(self, count: int | None, *, at_least: bool = False) -> FloatArray:
+        """As `exact`, with the shifted modes sought among the first `count` nominal ones that can be excited.
+
+        With `at_least`, more are taken if those hold too little mass.
+        """
+        modes, keep = self.modes, chosen_modes(self.structure, self.modes, self.direction, count, at_least)
         peaks = []
         for shifted in self._shifted_structures():
             change = project(shifted.mass - self.structure.mass, modes.shapes) * outer(keep, keep)
@@ -92,22 +101,25 @@ class AccidentalEccentricity:
             found = damped(
                 Modes(frequency, modes.shapes @ turn, 0 * frequency, None, modes.idle), shifted, self.damping
             )
-            participation = times(turn.mT, keep * modes.participation(shifted.loads[self.direction]))
-            peaks.append(self._combined(found, participation))
+            held = times(modes.shapes, keep * modes.participation(shifted.loads[self.direction]))
+            peaks.append(self._combined(found, found.participation(times(self.structure.mass, held))))
         return np.maximum(*peaks)
+
+    def subspace_too_small(self, count: int | None, *, at_least: bool = False) -> BoolArray:
+        """Whether the modes of `subspace` hold too little of the mass, or of the inertia in twist."""
+        keep = chosen_modes(self.structure, self.modes, self.direction, count, at_least)
+        return holds_too_little(self.structure, self.modes, self.direction, keep)
 
     def static_torque(self) -> FloatArray:
         """The nominal CQC plus the static effect of floor torques αb·F.
 
         The floor forces F are those that add up to the CQC storey shears.
         """
-        twist = floors_of(self.structure).dofs["rotation"]
+        twist = floor_movements(self.structure, "rotation")
         shear_rows = np.tri(len(twist)).T @ floor_forces(self.structure, self.direction) @ self.modes.shapes
         shear = combine(shear_rows * self._amplitudes[..., None, :], self._correlation)
         torques = -np.diff(shear, append=0) * self._distance
-        loads = np.zeros((*torques.shape[:-1], self.structure.size, 1))
-        loads[..., twist, 0] = torques
-        return self._nominal + np.abs(self.rows @ static_solution(self.structure, loads))[..., 0]
+        return self._nominal + np.abs(static_response(self.structure, self.rows, torques @ twist))
 
     def shifted(self) -> Iterator[tuple[Modes, Structure]]:
         """The modes and the building for each sign of the shift."""
@@ -122,7 +134,7 @@ class AccidentalEccentricity:
 
     def _combined(self, modes: Modes, participation: FloatArray) -> FloatArray:
         amplitudes = participation * spectral_displacement(self.spectrum, modes.frequency, modes.damping)
-        modal = self.rows @ (modes.shapes * amplitudes[..., None, :])
+        modal = modes.modal_rows(self.rows) * amplitudes[..., None, :]
         return combine(modal, cqc_correlation(modes.frequency, modes.damping))
 
     @cached_property
@@ -143,7 +155,7 @@ class AccidentalEccentricity:
 
     @cached_property
     def _modal_rows(self) -> FloatArray:
-        return self.rows @ self.modes.shapes
+        return self.modes.modal_rows(self.rows)
 
     @cached_property
     def _correlation(self) -> FloatArray:

@@ -7,8 +7,10 @@ import numpy as np
 
 from rsa_kernels._arrays import Batch, FloatArray, bilinear, diagonal_matrix, expand, join, outer, times
 from rsa_kernels.dynamics import combination
-from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes
-from rsa_kernels.dynamics.modes import Modes, align_repeated, static_solution
+from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes, paired
+from rsa_kernels.dynamics.modes import Modes, static_response
+from rsa_kernels.dynamics.repeated_modes import alike
+from rsa_kernels.dynamics.rounding import cancelled, driven_modes
 from rsa_kernels.methods.icqc import Spectrum, spectral_displacement
 from rsa_kernels.structures.model import Structure
 
@@ -36,41 +38,43 @@ class ModalAnalysis:
     count: int | None = None
 
     def peak(self, rule: str, direction: str, shaking: Shaking) -> FloatArray:
-        modes = self.modes
-        if rule in ("abs", "srss"):
-            modes = align_repeated(modes, self.structure.loads[direction])
-        terms = self._terms(rule, modes, direction, shaking)
-        if rule == "abs":
-            return np.abs(terms).sum(axis=-1)
-        return combination.combine(terms, self._correlation(rule, shaking))
+        terms = self._terms(rule, direction, shaking)
+        if rule != "abs":
+            return combination.combine(terms, self._correlation(rule, shaking))
+        # Modes that are one oscillator add with their signs.
+        peak = np.abs(terms @ (self._alike / self._alike.sum(axis=-2, keepdims=True))).sum(axis=-1)
+        return np.where(cancelled(peak, np.abs(terms).sum(axis=-1)), 0.0, peak)
 
     def double_sums(self, rule: str, directions: tuple[str, str], shaking: Shaking) -> FloatArray:
         """(2, 2, ..., response): the rule's double sum within and between two directions, for CQC3."""
-        modes = align_repeated(self.modes, self.structure.loads[directions[0]])
-        terms = np.broadcast_arrays(*(self._terms(rule, modes, axis, shaking) for axis in directions))
+        first, second = np.broadcast_arrays(*(self._terms(rule, axis, shaking) for axis in directions))
         correlation = self._correlation(rule, shaking)
-        return np.array([[bilinear(left, correlation, right) for right in terms] for left in terms])
+        along, across = (combination.combined_square(terms, correlation) for terms in (first, second))
+        between = np.where(along * across == 0, 0.0, bilinear(first, correlation, second))
+        return np.array([[along, between], [between, across]])
 
-    def _terms(self, rule: str, modes: Modes, direction: str, shaking: Shaking) -> FloatArray:
+    def _terms(self, rule: str, direction: str, shaking: Shaking) -> FloatArray:
         """(..., response, term): the signed peaks that the rule combines."""
+        modes, rows = self.modes, self._modal_rows
         load, kept = self.structure.loads[direction], modes.first(self.count)
-        participation, rows = modes.participation(load) * kept, self.rows @ modes.shapes
+        participation = modes.participation(load) * kept
         if rule == "complex_cqc":
-            return self._complex_terms(rows, participation, shaking)
+            driven = driven_modes(modes.damping_matrix, participation) & kept
+            return self._complex_terms(rows * driven[..., None, :], participation, shaking)
         # Omitted modes are looked up at the first mode's period, so that a table need not cover them.
         frequency = np.where(kept, modes.frequency, modes.frequency[..., :1])
         terms = rows * (participation * spectral_displacement(shaking.spectrum, frequency, modes.damping))[..., None, :]
         if rule not in ("gupta", "missing_mass"):
             return terms
         missing = load - times(self.structure.mass, times(modes.shapes, participation))
-        missing = np.where(np.abs(missing) <= 1e-10 * np.abs(load).max(axis=-1, keepdims=True), 0.0, missing)
-        static = self.rows @ static_solution(self.structure, expand(missing))
+        missing = np.where(np.abs(missing) <= 1e-7 * np.abs(load).max(axis=-1, keepdims=True), 0.0, missing)
+        static = expand(static_response(self.structure, self.rows, missing))
         return join([terms, np.where(static == 0, 0.0, static * shaking.zero_period)])
 
     def _correlation(self, rule: str, shaking: Shaking) -> FloatArray:
         frequency, damping = self.modes.frequency, self.modes.damping
         if rule == "srss":
-            return np.eye(frequency.shape[-1])
+            return self._alike
         if rule == "rosenblueth":
             return combination.rosenblueth_correlation(frequency, damping, shaking.duration)
         if rule == "complex_cqc":
@@ -100,6 +104,14 @@ class ModalAnalysis:
         return join([by_displacement * peak, by_velocity * peak * frequency[..., None, :]])
 
     @cached_property
+    def _modal_rows(self) -> FloatArray:
+        return self.modes.modal_rows(self.rows)
+
+    @cached_property
+    def _alike(self) -> FloatArray:
+        return alike(self.modes.frequency, self.modes.damping).astype(float)
+
+    @cached_property
     def _complex(self) -> ComplexModes:
         modes, kept = self.modes, self.modes.first(self.count)
         own = diagonal_matrix(2 * modes.damping * modes.frequency)
@@ -107,9 +119,7 @@ class ModalAnalysis:
 
     @cached_property
     def _order(self) -> FloatArray:
-        """Sorts the poles so that partners mirror each other: conjugates, and real poles from the outside in."""
-        poles = self._complex.poles
-        return np.lexsort((np.where(poles.imag < 0, -poles.real, poles.real), poles.imag), axis=-1)
+        return paired(self._complex)
 
     @cached_property
     def _pairs(self) -> tuple[FloatArray, FloatArray]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import scipy
@@ -19,7 +18,9 @@ from rsa_kernels._arrays import (
     times,
 )
 from rsa_kernels.dynamics.combination import combined_square
-from rsa_kernels.dynamics.modes import Damping, eigenpairs, repeated, solve_modes
+from rsa_kernels.dynamics.modes import Damping, eigenpairs, solve_modes
+from rsa_kernels.dynamics.repeated_modes import repeated
+from rsa_kernels.dynamics.rounding import significant, significant_rows
 from rsa_kernels.dynamics.stationary import Stationary
 from rsa_kernels.methods.eigen_derivatives import mode_mixing
 from rsa_kernels.methods.variation import System, Variation
@@ -52,7 +53,7 @@ def rms_sensitivity(
     """
     modes = solve_modes(structure, damping, along=direction)
     found = first_order(
-        Variation(structure, damping, modes, partial(responses, direction=direction), direction), power, sources
+        Variation(structure, damping, modes, responses(structure, direction), direction), power, sources
     )
     return found.rms, {source: rates[0] for source, rates in found.rates.items()}
 
@@ -81,7 +82,7 @@ def first_order(
         dashpots = _uncoupled_rate(modes.frequency, modes.damping_matrix, change) if normal_modes else change.damping
         covariance = solution.covariance_rates(change.mass, dashpots, change.stiffness, change.participation)
         slope = bilinear(rows, covariance) / 2 + np.einsum("...rm,...rm->...r", change.rows, weighted)
-        return ratio(slope, variance)
+        return ratio(np.where(np.abs(slope) < 1e-12 * variance, 0.0, slope), variance)
 
     rates = {s: np.array([rate(variation.rate(s, part)) for part in range(variation.parts(s))]) for s in sources}
     return Sensitivity(np.sqrt(variance), rates)
@@ -141,7 +142,8 @@ def _rms(system: System, power: PowerSpectrum) -> FloatArray:
     real = (values[:, 0] > 1e-12 * values[:, -1]) & (np.linalg.eigvalsh(damping)[:, 0] > 0)
     rms = np.full(system.rows.shape[:2], np.nan)
     if real.any():
-        participation = times(shapes.mT, system.participation)[real]
-        solution = Stationary(np.sqrt(values[real]), damping[real], participation, power.transform)
-        rms[real] = np.sqrt(combined_square((system.rows @ shapes)[real], solution.covariance))
+        frequency, participation = np.sqrt(values[real]), significant(times(shapes.mT, system.participation)[real])
+        solution = Stationary(frequency, damping[real], participation, power.transform)
+        rows = significant_rows((system.rows @ shapes)[real], frequency)
+        rms[real] = np.sqrt(combined_square(rows, solution.covariance))
     return rms

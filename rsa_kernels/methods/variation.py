@@ -12,7 +12,6 @@ from rsa_kernels._arrays import (
     Matrix,
     diagonal_matrix,
     expand,
-    join,
     project,
     root,
     stack,
@@ -24,8 +23,6 @@ from rsa_kernels.structures.floors import width_across
 from rsa_kernels.structures.model import Response, Responses, Structure
 
 SOURCES = ("mass", "stiffness", "eccentricity", "damping")
-# Forces that follow from K as a whole; all other forces belong to one element, whose place does not vary.
-_RESULTANTS = ("shear", "torque", "overturning_moment")
 
 
 @dataclass(frozen=True)
@@ -41,8 +38,9 @@ class System:
 
 def column_moments(structure: Structure, direction: str, columns: Batch, drift: Response) -> Responses:
     """A column with 1/`columns` of its storey's stiffness, at each location: half its shear times the height."""
-    axis = "xy".index(direction)
-    factor = to_storeys(structure.stiffness)[..., axis, axis] / expand(columns) * floors_of(structure).height / 2
+    floors = floors_of(structure)
+    axis = floors.axes.index(direction)
+    factor = to_storeys(structure.stiffness, len(floors.axes))[..., axis, axis] / expand(columns) * floors.height / 2
     rows = expand(np.repeat(factor, len(drift.rows) // len(width_across(structure, direction)), axis=-1)) * drift.rows
     return Responses((Response("column_moment", drift.dims, rows, "N m", "column moment", True),))
 
@@ -51,7 +49,7 @@ def column_moments(structure: Structure, direction: str, columns: Batch, drift: 
 class Variation:
     """Factors on the whole structure, or with `per_storey` on each storey (damping always on the whole).
 
-    `responses` gives the responses of a structure with any stiffness matrix. `report` adopts the conventions
+    `report` adopts the conventions
     of Ghafory-Ashtiany and Singh's tables: forces are divided by the mass factor, a column keeps its
     stiffness, and the torsional terms lose ε² as ε grows.
     """
@@ -59,7 +57,7 @@ class Variation:
     structure: Structure
     damping: Damping
     modes: Modes
-    responses: Callable[[Structure], Responses]
+    responses: Responses
     direction: str = "y"
     per_storey: bool = False
     report: bool = False
@@ -70,7 +68,7 @@ class Variation:
 
     @cached_property
     def rows(self) -> FloatArray:
-        return self._nominal.rows @ self.modes.shapes
+        return self.modes.modal_rows(self.responses.rows)
 
     def parts(self, source: str) -> int:
         """How many independent factors a source has."""
@@ -78,7 +76,7 @@ class Variation:
 
     def rate(self, source: str, part: int = 0) -> System:
         """The derivative with respect to one factor, at 1."""
-        none, forces = np.zeros(self.modes.shapes.shape[-1:] * 2), expand(self._nominal.elastic)
+        none, forces = np.zeros(self.modes.shapes.shape[-1:] * 2), expand(self.responses.elastic)
         zero = System(none, none, none, none[0], none[:1])
         if source == "mass":
             mass, participation = self._masses[part]
@@ -117,19 +115,15 @@ class Variation:
                 values, vectors = np.linalg.eigh(nominal + sum(total(weight, terms, 0) for weight, terms in changes))
                 damping = 2 * self.damping.ratio * (vectors * root(values)[:, None, :]) @ vectors.mT
         if self.report:
-            rows = rows / expand(np.where(self._nominal.elastic, mass, 1.0))
+            rows = rows / expand(np.where(self.responses.elastic, mass, 1.0))
         damping = damping * expand(factors.get("damping", one))
         return System(total(mass, self._masses, 0), damping, springs, total(mass, self._masses, 1), rows)
-
-    @cached_property
-    def _nominal(self) -> Responses:
-        return self.responses(self.structure)
 
     @cached_property
     def _masses(self) -> list[tuple[FloatArray, ...]]:
         if not self.per_storey:
             return [(np.eye(self.modes.frequency.shape[-1]), self.participation)]
-        floors = np.tile(np.eye(self.parts("mass")), 3)
+        floors = np.tile(np.eye(self.parts("mass")), len(floors_of(self.structure).axes))
         load, mass = self.structure.loads[self.direction], self.structure.mass
         return [(project(mass * own, self.modes.shapes), self.modes.participation(load * own)) for own in floors]
 
@@ -140,7 +134,8 @@ class Variation:
         pieces: list[tuple[FloatArray, ...]] = []
         for storey, matrix in enumerate(self._pieces(self.structure.stiffness), 1):
             own = self._with_stiffness & ~self._resultant & (self._storey_of_row == storey)
-            pieces.append((project(matrix, self.modes.shapes), self._resultants(matrix) + self.rows * expand(own)))
+            modal = project(matrix, self.modes.shapes)
+            pieces.append((modal, self._resultants(modal) + self.rows * expand(own)))
         return pieces
 
     @cached_property
@@ -164,39 +159,35 @@ class Variation:
             dashpots = [project(part_of(c), self.modes.shapes) for c in self._pieces(self.structure.dashpots)]
         else:
             dashpots = [expand(self.damping.coefficients(self.modes.all_frequencies)[1], 2) * k for k in modal]
-        return list(zip(modal, map(self._resultants, springs), dashpots))
+        return list(zip(modal, map(self._resultants, modal), dashpots))
 
     def _pieces(self, matrix: Matrix) -> list[Matrix]:
         if not self.per_storey:
             return [matrix]
-        blocks = to_storeys(matrix)
+        blocks = to_storeys(matrix, len(floors_of(self.structure).axes))
         return [from_storeys(blocks * expand(own, 2)) for own in np.eye(blocks.shape[-3])]
 
     def _resultants(self, stiffness: FloatArray) -> FloatArray:
-        """The modal rows that this part of K adds to the storeys' forces."""
-        families = self.responses(replace(self.structure, stiffness=stiffness)).families
-        return join(
-            [
-                f.rows @ self.modes.shapes
-                if f.name in _RESULTANTS
-                else np.zeros((f.rows.shape[-2], self.rows.shape[-1]))
-                for f in families
-            ],
-            axis=-2,
-        )
+        """The modal rows that this part of the modal stiffness adds to every sum of the forces K·u.
+
+        Other forces belong to one element, whose place does not vary.
+        """
+        return self.rows * expand(self._resultant) / self.modes.frequency[..., None, :] ** 2 @ stiffness
 
     def _by_row(self, value: Callable[[Response], object]) -> FloatArray:
-        return np.concatenate([np.full(f.rows.shape[-2], value(f)) for f in self._nominal.families])
+        return np.concatenate([np.full(f.rows.shape[-2], value(f)) for f in self.responses.families])
 
     @cached_property
     def _resultant(self) -> FloatArray:
-        return self._by_row(lambda family: family.name in _RESULTANTS)
+        return self._by_row(lambda family: family.resultant)
 
     @cached_property
     def _with_stiffness(self) -> FloatArray:
-        return self._by_row(lambda family: family.elastic and not (self.report and family.name == "column_moment"))
+        return self._by_row(
+            lambda family: family.resultant or (family.elastic and not (self.report and family.name == "column_moment"))
+        )
 
     @cached_property
     def _storey_of_row(self) -> FloatArray:
-        storeys = self._nominal.labels["storey"]
+        storeys = self.responses.labels["storey"]
         return self._by_row(lambda family: np.repeat(storeys, family.rows.shape[-2] // len(storeys)))

@@ -1,6 +1,5 @@
 """The kind `cov`: the variability of the response under uncertain parameters."""
 
-from collections.abc import Callable
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -12,7 +11,7 @@ from rsa_kernels.methods.sensitivity import first_order, sampled
 from rsa_kernels.methods.variation import SOURCES, Variation, column_moments
 from rsa_kernels.motion.conversion import power_spectrum
 from rsa_kernels.motion.power import PowerSpectrum
-from rsa_kernels.structures.buildings import to_storeys
+from rsa_kernels.structures.buildings import floors_of, to_storeys
 from rsa_kernels.structures.model import Responses, Structure
 from rsa_kernels.studies import eigen_outputs, structural
 from rsa_kernels.studies.base import chosen, spectrum_notes
@@ -136,7 +135,7 @@ class Cov(structural.Shaken):
 
     def layout(self) -> Layout:
         structure, motion = self.model(), self.ground(self.direction)
-        found, sources = self._responses(structure)(structure), self._sources(structure)
+        found, sources = self._responses(structure), self._sources(structure)
         modes = structural.mode_labels(structure)
         if len(modes["mode"]) > _MAX_MODES:
             raise SettingError("structure", f"it has over {_MAX_MODES} modes, the limit for `cov`. Set `max_modes`.")
@@ -144,7 +143,9 @@ class Cov(structural.Shaken):
             with placed("variation", "per_storey"):
                 if not isinstance(self.structure, BuildingSettings):
                     raise SettingError((), "it needs a building with storeys. Remove it.")
-                to_storeys(structure.stiffness)
+                if structure.massless:
+                    raise SettingError((), "it needs rotational inertia on every floor. Give them some.")
+                to_storeys(structure.stiffness, len(floors_of(structure).axes))
         describe = structural.response_variables
         variables = (
             describe(found, "_cov", ("approach", "source"), "CoV of rms {}", "sampled", "1")
@@ -179,13 +180,13 @@ class Cov(structural.Shaken):
 
     def compute(self, layout: Layout) -> Outcome:
         structure, motion, rule = self.model(), self.ground(self.direction), self.structure.damping_rule()
-        whole, sources = self._responses(structure), self._sources(structure)
-        found, approaches = structural.narrowed(whole(structure), layout), chosen(self.approaches, _FIRST_ORDER)
+        found, sources = structural.narrowed(self._responses(structure), layout), self._sources(structure)
+        approaches = chosen(self.approaches, _FIRST_ORDER)
 
         def variation_of(along: str | None) -> Variation:
             options = self.direction, self.variation.per_storey, self.convention == "report"
             modes = solve_modes(structure, rule, along=along)
-            return Variation(structure, rule, modes, lambda part: structural.narrowed(whole(part), layout), *options)
+            return Variation(structure, rule, modes, found, *options)
 
         variation, power = variation_of(self.direction), power_spectrum(motion, self.peak_model(motion))
         outcome = structural.begun(structure, variation.modes)
@@ -197,7 +198,7 @@ class Cov(structural.Shaken):
                 results[approach] = self._sampled(variation, power, spreads, outcome.status == Status.ok)
             else:
                 results[approach] = _first_order(variation, power, spreads, approach == "normal_modes")
-            outcome.caution(np.isnan(results[approach]["_rms"]).any(axis=-1), Caution.approach_undefined)
+            outcome.caution(np.isnan(results[approach]["_rms"]).any(axis=-1), Caution.approach_undefined, [approach])
         for suffix, inner in (("_rms", 1), ("_cov", 2), ("_rate", 2)):
             values = structural.by_approach({name: own[suffix] for name, own in results.items()}, approaches, inner)
             factors = structural.displacement_factors(found, motion) if suffix == "_rms" else 1
@@ -207,16 +208,17 @@ class Cov(structural.Shaken):
         structural.warn_of_missing_mass(outcome, structure, variation.modes, self.direction)
         return outcome
 
-    def _responses(self, structure: Structure) -> Callable[[Structure], Responses]:
-        """The responses of the structure with any stiffness matrix; columns keep the nominal one."""
+    def _responses(self, structure: Structure) -> Responses:
+        found = self.responses(structure)
         if not isinstance(self.structure, UniformBuilding | StoreyTable):
-            return self.responses
-        drift = next(family for family in self.responses(structure).families if family.name == "drift")
-        columns = column_moments(structure, self.direction, self.columns, drift)
-        return lambda part: self.responses(part) + columns
+            return found
+        drift = next(family for family in found.families if family.name == "drift")
+        return found + column_moments(structure, self.direction, self.columns, drift)
 
     def _sources(self, structure: Structure) -> list[str]:
-        twists = structure.floors is not None and structure.floors.carry_all_mass and not structure.sparse
+        floors = structure.floors
+        twists = floors is not None and floors.carry_all_mass and "rotation" in floors.dofs
+        twists = twists and not (structure.sparse or structure.massless)
         if not twists and np.any(self.variation.eccentricity):
             raise SettingError(
                 "variation.eccentricity", "it needs a building with all its mass on rigid floors. Remove it."

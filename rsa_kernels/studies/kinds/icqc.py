@@ -34,7 +34,11 @@ class Icqc(structural.TwoWay, Sampling):
     accidental_eccentricity: Annotated[float, Number(fraction="a share of the plan")] = setting(
         0.05, "α: every centre of mass moves by ±α times the plan across the shaking."
     )
-    modes: ModeNumber | None = setting(None, "How many nominal modes `subspace` uses; a third by default, 3 at least.")
+    modes: ModeNumber | None = setting(
+        None,
+        "How many nominal modes `subspace` uses, of those that can be excited. By default a third of all modes, 3 at "
+        "least, and enough to hold the mass.",
+    )
     samples: Samples = setting(100, "Motions for `monte_carlo`.")
 
     METHOD: ClassVar[str] = (
@@ -128,7 +132,9 @@ class Icqc(structural.TwoWay, Sampling):
             outcome = outcome or structural.begun(structure, analysis.modes)
             own = {a: getattr(analysis, a)() for a in approaches if a not in ("subspace", "monte_carlo")}
             if "subspace" in approaches:
-                own["subspace"] = analysis.subspace(count)
+                own["subspace"] = analysis.subspace(count, at_least=not self.modes)
+                too_few = analysis.subspace_too_small(count, at_least=not self.modes)
+                outcome.caution(too_few, Caution.low_effective_mass, ["subspace"])
             scale = factor * structural.displacement_factors(found, motion)
             if "monte_carlo" in approaches:
                 suite = simulate(motion, self.samples, self.seed, self.envelope(motion), self.matched_damping(), stream)

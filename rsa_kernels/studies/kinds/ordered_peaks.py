@@ -92,7 +92,7 @@ class OrderedPeaksStudy(structural.Shaken, Sampling):
         rows = found.rows * structural.displacement_factors(found, motion)[:, None]
         approaches, orders = chosen(self.approaches, _APPROACHES), list(dict.fromkeys(self.orders))
 
-        modal = rows @ modes.shapes * modes.participation(load)
+        modal = modes.modal_rows(rows) * modes.participation(load)
         estimate = estimate_peaks(record, modes.frequency, modes.damping, modal, self.steps_per_cycle)
         tail, peaks = (1 - self.confidence) / 2, estimate.peaks
         factors = np.array([[peaks.mean(n), peaks.quantile(tail, n), peaks.quantile(1 - tail, n)] for n in orders])
