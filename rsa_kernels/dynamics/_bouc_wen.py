@@ -9,6 +9,8 @@ from rsa_kernels._arrays import FloatArray, IntArray
 LANES = 40
 #: Terms of a sparse row that are added in one pass across the samples.
 TERMS = 4
+#: Quiet spans after which even a peak that still creeps is taken as it stands.
+_MOST_SPANS = 50
 _compiled = njit(cache=True, fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
 
 Packed = tuple[IntArray, IntArray, FloatArray]
@@ -67,6 +69,7 @@ def integrate(
     ground: FloatArray,
     step: float,
     divisions: int,
+    quiet: int,
     peak: FloatArray,
     trace: FloatArray,
 ) -> None:  # pragma: no cover
@@ -75,18 +78,29 @@ def integrate(
     `dynamics` gives (u̇, ü, element velocities) from the state followed by the ground acceleration, and `drifts`
     gives drifts over yield. `shape` is (β, γ, exponent) and `ground` is (time, component, lane). `peak`
     receives the (element, lane) largest drifts and `trace`, unless it has no rows, the first lane's drifts and z.
+    After the motion, free vibration goes on until no peak has grown for `quiet` steps.
     """
     size, (elements, lanes), components = len(limits), peak.shape, ground.shape[1]
     state, rate, total = np.zeros((size, lanes)), np.zeros((size, lanes)), np.zeros((size, lanes))
     stage, drift = np.zeros((size + components, lanes)), np.zeros((elements, lanes))
     h = step / divisions
-    for time in range(ground.shape[0] - 1):
+    steps, before = ground.shape[0], 0.0
+    acting = np.zeros((2, components, lanes))
+    for time in range(steps + _MOST_SPANS * quiet):
+        if time >= steps and (time - steps) % quiet == 0:
+            if time > steps and peak.sum() <= before:
+                break
+            before = peak.sum()
+        for end in range(2):
+            for c in range(components):
+                for lane in range(lanes):
+                    acting[end, c, lane] = ground[time + end, c, lane] if time + end < steps else 0.0
         for part in range(divisions):
             for k in range(4):
                 along = (part + (0.0 if k == 0 else 1.0 if k == 3 else 0.5)) / divisions
                 for c in range(components):
                     for lane in range(lanes):
-                        stage[size + c, lane] = (1 - along) * ground[time, c, lane] + along * ground[time + 1, c, lane]
+                        stage[size + c, lane] = (1 - along) * acting[0, c, lane] + along * acting[1, c, lane]
                 _multiply(dynamics, stage, rate)
                 _soften(stage, rate, size - elements, shape)
                 weight, ahead = (h / 6 if k == 0 else h / 3), (h if k == 2 else h / 2)
@@ -104,6 +118,6 @@ def integrate(
             for i in range(elements):
                 for lane in range(lanes):
                     peak[i, lane] = max(peak[i, lane], abs(drift[i, lane]))
-        if trace.shape[0]:
+        if time + 1 < trace.shape[0]:
             for i in range(elements):
                 trace[time + 1, 0, i], trace[time + 1, 1, i] = drift[i, 0], state[size - elements + i, 0]

@@ -103,6 +103,12 @@ class YieldingBuilding:
         drift, z = np.moveaxis(trace.reshape(-1, 2, *strength.shape), 1, 0)
         return drift, self.law.post_yield_ratio * drift + (1 - self.law.post_yield_ratio) * z
 
+    def _quiet(self, time_step: float) -> int:
+        """Steps of free vibration without a new peak, after which none is expected: the slowest decay time, within
+        which close modes may still beat, and from 2 to 20 fundamental periods."""
+        period, decay = 2 * np.pi / self.modes.frequency[0], (self.modes.damping * self.modes.frequency).min()
+        return int(np.ceil(max(2 * period, 1 / max(decay, 1 / (20 * period))) / time_step))
+
     def _integrate(
         self, strength: FloatArray, motions: list[FloatArray], time_step: float, divisions: int, trace: FloatArray
     ) -> FloatArray:
@@ -117,5 +123,16 @@ class YieldingBuilding:
         limits = np.r_[np.full(2 * dofs, 1e100), np.full(strength.size, law.bound)]
         ground = np.ascontiguousarray(np.transpose(motions), dtype=float)
         shape, peak = np.array([law.beta, law.gamma, law.exponent], float), np.zeros((strength.size, len(motions)))
-        integrate(pack(dynamics), pack(drifts), limits, shape, ground, time_step, divisions, peak, trace)
+        integrate(
+            pack(dynamics),
+            pack(drifts),
+            limits,
+            shape,
+            ground,
+            time_step,
+            divisions,
+            self._quiet(time_step),
+            peak,
+            trace,
+        )
         return peak.T.reshape(-1, *strength.shape)

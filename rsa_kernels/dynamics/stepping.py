@@ -1,16 +1,21 @@
 """Time histories of linear systems by the exact recurrence for piecewise-linear acceleration."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rsa_kernels._arrays import Batch, ComplexArray, FloatArray, IntArray
 from rsa_kernels.dynamics.complex_modes import complex_modes, oscillator_poles
+from rsa_kernels.dynamics.free_vibration import free_peak, reach
 from rsa_kernels.dynamics.modes import Modes
+from rsa_kernels.dynamics.rounding import cancelled, driven_modes
 
 #: Steps held in memory at once, whatever the length of the motion.
 _CHUNK = 1024
+#: Free vibration is followed until it can pass no peak, has died to this share, or has run so many of its slowest
+#: cycles. The last matters only with next to no damping, where unrelated modes come into phase ever more closely.
+_DEAD, _MOST_CYCLES, _MOST_FREE_STEPS = 1e-4, 200, 2**22
 
 
 @dataclass(frozen=True)
@@ -28,16 +33,17 @@ def response_spectrum(
     """Pseudo-acceleration ω²·Sd of a record, in its units; periods (s) and damping ratios broadcast.
 
     Steps are divided until a cycle has `steps_per_cycle` of them (for periods down to a tenth of the step),
-    and peaks are taken at the steps. Period 0 gives the peak ground acceleration.
+    and peaks are taken at the steps, the free vibration after the record's end included. Period 0 gives the peak
+    ground acceleration.
     """
     periods, ratios = np.broadcast_arrays(np.asarray(period, dtype=float), np.asarray(damping, dtype=float))
     result = np.full(periods.shape, np.abs(acceleration).max())
     divisions = _divisions(time_step, np.maximum(periods, time_step / 10), steps_per_cycle)
+    ground = brought_to_rest(acceleration)
     for count in np.unique(divisions[periods > 0]):
         chosen = (divisions == count) & (periods > 0)
         frequency = 2 * np.pi / periods[chosen]
-        coefficients = _coefficients(*_unit_oscillators(frequency, ratios[chosen]), time_step / count)
-        result[chosen] = frequency**2 * _peaks(coefficients, acceleration, count)
+        result[chosen] = frequency**2 * _peaks(*_unit_oscillators(frequency, ratios[chosen]), ground, time_step, count)
     return result
 
 
@@ -46,18 +52,18 @@ def time_history(
 ) -> FloatArray:
     """(step, response): one structure's (response, dof) rows at each of a record's steps, starting from rest."""
     pieces = Stepper([modal_oscillators(modes, rows, load)], time_step, 1).histories([acceleration])
-    return np.vstack([np.zeros(len(rows)), *pieces])
+    return np.vstack([np.zeros(len(rows)), *pieces])[: len(acceleration)]
 
 
 def modal_oscillators(modes: Modes, rows: FloatArray, load: FloatArray) -> Oscillators:
     """The oscillators that give one structure's (response, dof) rows under a load; exact for any damping."""
-    modal, participation = rows @ modes.shapes, modes.participation(load)
+    modal, participation = modes.modal_rows(rows), modes.participation(load)
     if modes.classical:
         active = participation != 0
         poles, residues = _unit_oscillators(modes.frequency[active], modes.damping[active])
         return Oscillators(poles, residues, (modal * participation)[:, active].T)
     damped = complex_modes(modes.frequency, modes.damping_matrix)
-    terms = damped.residues(modal, participation)
+    terms = damped.residues(modal * driven_modes(modes.damping_matrix, participation), participation)
     swings, creeps = damped.poles.imag > 0, damped.poles.imag == 0
     upper, real = damped.poles[swings], damped.poles[creeps]
     # Each conjugate pair gives Re η and Im η; each real root gives η, with an idle partner.
@@ -74,39 +80,78 @@ class Stepper:
         fastest = max(np.abs(system.poles.imag).max(initial=1e-9) for system in systems)
         # An oscillator faster than the record's Nyquist frequency only follows the ground.
         self.divisions = int(_divisions(time_step, max(2 * np.pi / fastest, 2 * time_step), steps_per_cycle))
-        self._systems = [
-            (_passes(_coefficients(system.poles, system.residues, time_step / self.divisions)), system.weights)
-            for system in systems
-        ]
+        self._step, self._systems = time_step / self.divisions, systems
+        self._passes = [_passes(_coefficients(own.poles, own.residues, self._step)) for own in systems]
+        self._responses = systems[0].weights.shape[1]
 
-    def histories(self, grounds: Sequence[FloatArray] | FloatArray) -> Iterator[FloatArray]:
-        """Successive (step, response) pieces of the history, from the first step on, starting from rest."""
-        states = [[np.zeros((3, part.shape[1])) for part in passes] for passes, _ in self._systems]
-        for pieces in zip(*(subdivided(ground, self.divisions) for ground in grounds)):
-            total = np.zeros((len(pieces[0]) - 1, self._systems[0][1].shape[1]))
-            for (passes, weights), state, piece in zip(self._systems, states, pieces):
-                if len(weights):
-                    parts = [_run(part, own, piece, True) for part, own in zip(passes, state)]
-                    total += (parts[0] if len(parts) == 1 else np.hstack(parts))[:, : len(weights)] @ weights
-            yield total
+    def histories(
+        self, grounds: Sequence[FloatArray] | FloatArray, level: Callable[[], FloatArray] | None = None, crests: int = 0
+    ) -> Iterator[FloatArray]:
+        """Successive (step, response) pieces of the history under the grounds, `brought_to_rest`, from the first step.
+
+        With `level`, free vibration follows for as long as any response could pass the magnitude that it returns;
+        a caller that counts `crests` gets that many more cycles at most. Terms that cancel to rounding give zero.
+        """
+        states = [[np.zeros((3, part.shape[1])) for part in passes] for passes in self._passes]
+        for pieces in zip(*(subdivided(brought_to_rest(ground), self.divisions) for ground in grounds)):
+            yield self._advanced(states, pieces)
+        if level is None:
+            return
+        slowest = min(np.abs(own.poles).min(initial=np.inf) for own in self._systems)
+        steps = min((_MOST_CYCLES + crests) * 2 * np.pi / slowest / self._step, _MOST_FREE_STEPS)
+        rest, left = [np.zeros(_CHUNK // 4 + 1)] * len(states), self._summed(states, reach)
+        dead = _DEAD * left
+        for _ in range(int(np.ceil(steps / (_CHUNK // 4)))):
+            if (left <= np.maximum(level(), dead)).all():
+                return
+            yield self._advanced(states, rest)
+            left = self._summed(states, reach)
 
     def peaks(self, grounds: Sequence[FloatArray] | FloatArray) -> FloatArray:
-        """The largest magnitude of each response."""
-        peak = np.zeros(1)
-        for piece in self.histories(grounds):
-            peak = np.maximum(peak, largest(piece))
+        """The largest magnitude of each response, during the motion or after it."""
+        peak = np.zeros(self._responses)
+        for piece in self.histories(grounds, lambda: peak):
+            np.maximum(peak, largest(piece), out=peak)
         return peak
 
     def ordered_peaks(self, grounds: Sequence[FloatArray] | FloatArray, orders: Sequence[int]) -> FloatArray:
         """(order, response): the n-th largest local maximum of each magnitude; NaN if there are fewer."""
-        responses = self._systems[0][1].shape[1]
-        best, tail = np.zeros((max(orders), responses)), np.zeros((2, responses))
-        for piece in _closed(self.histories(grounds)):
+        best, tail = np.zeros((max(orders), self._responses)), np.zeros((2, self._responses))
+        for piece in self.histories(grounds, lambda: best[0], max(orders)):
             size = np.vstack([tail, np.abs(piece)])
             crests = np.where((size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:]), size[1:-1], 0.0)
-            best, tail = np.sort(np.vstack([best, crests]), axis=0)[-len(best) :], size[-2:]
+            best[:], tail = np.sort(np.vstack([best, crests]), axis=0)[-len(best) :], size[-2:]
         chosen = best[-np.asarray(orders)]
         return np.where((chosen == 0) & (best[-1] > 0), np.nan, chosen)
+
+    def _advanced(self, states: list[list[FloatArray]], grounds: Sequence[FloatArray]) -> FloatArray:
+        total = np.zeros((len(grounds[0]) - 1, self._responses))
+        for system, passes, state, ground in zip(self._systems, self._passes, states, grounds):
+            if count := len(system.weights):
+                parts = [_run(part, own, ground, True) for part, own in zip(passes, state)]
+                total += (parts[0] if len(parts) == 1 else np.hstack(parts))[:, :count] @ system.weights
+        # A few steps show which responses might be mere rounding, and only those are looked at in full.
+        terms = self._summed(states, lambda _, state: state[2])
+        suspect = np.flatnonzero(cancelled(total[-1], terms) & cancelled(total[len(total) // 2], terms))
+        total[:, suspect[cancelled(total[:, suspect], terms[suspect]).all(axis=0)]] = 0
+        return total
+
+    def _summed(
+        self, states: list[list[FloatArray]], size: Callable[[ComplexArray, FloatArray], FloatArray]
+    ) -> FloatArray:
+        """Each response if all its oscillators stood in phase, at the `size` of their poles and states."""
+        total = np.zeros(self._responses)
+        for system, state in zip(self._systems, states):
+            if count := len(system.weights):
+                total += size(system.poles, np.hstack(state)[:, :count]) @ np.abs(system.weights)
+        return total
+
+
+def brought_to_rest(acceleration: FloatArray) -> FloatArray:
+    """The series and then zeros, so that it falls to zero in one more step, and its steps fill whole passes."""
+    from rsa_kernels.dynamics._recurrence import UNROLL
+
+    return np.concatenate([acceleration, np.zeros(1 + -len(acceleration) % UNROLL)])
 
 
 def largest(history: FloatArray) -> FloatArray:
@@ -130,13 +175,6 @@ def subdivided(values: FloatArray, divisions: int, chunk: int = _CHUNK) -> Itera
             np.matmul(np.array([coarse[:-1], coarse[1:]]).T, blend, out=fine[:-1].reshape(-1, divisions))
             fine[-1] = coarse[-1]
             yield fine
-
-
-def _closed(pieces: Iterator[FloatArray]) -> Iterator[FloatArray]:
-    """The pieces and then a row of zeros, so that a history still rising at its end counts as a peak."""
-    for piece in pieces:
-        yield piece
-    yield np.zeros_like(piece[:1])
 
 
 def _divisions(time_step: float, period: Batch, steps_per_cycle: int) -> IntArray:
@@ -178,25 +216,24 @@ def _passes(coefficients: FloatArray) -> list[FloatArray]:
 
 
 def _run(coefficients: FloatArray, state: FloatArray, ground: FloatArray, keep: bool) -> FloatArray:
-    """Advance `state`. Only a motion's last piece may have steps left over, and it leaves only the peak."""
-    from rsa_kernels.dynamics._recurrence import UNROLL, advance
+    """Advance `state`, and give the (step, oscillator) history if it is to be kept."""
+    from rsa_kernels.dynamics._recurrence import advance
 
-    steps, width = len(ground) - 1, state.shape[1]
-    whole = steps - steps % UNROLL
-    history = np.empty((whole + UNROLL if keep else 0, width))
-    advance(coefficients, state, np.array(ground[: whole + 1]), history)
-    if whole < steps:
-        rest = history[whole:] if keep else np.empty((UNROLL, width))
-        advance(coefficients, state.copy(), np.append(ground[whole:], np.zeros(whole + UNROLL - steps)), rest)
-        state[2] = np.maximum(state[2], np.abs(rest[: steps - whole]).max(axis=0))
-    return history[:steps]
+    history = np.empty((len(ground) - 1 if keep else 0, state.shape[1]))
+    advance(coefficients, state, ground, history)
+    return history
 
 
-def _peaks(coefficients: FloatArray, ground: FloatArray, divisions: int) -> FloatArray:
-    peaks = []
-    for part in _passes(coefficients):
-        state = np.zeros((3, part.shape[1]))
+def _peaks(
+    poles: ComplexArray, residues: ComplexArray, ground: FloatArray, time_step: float, divisions: int
+) -> FloatArray:
+    states = []
+    for part in _passes(_coefficients(poles, residues, time_step / divisions)):
+        states.append(np.zeros((3, part.shape[1])))
         for piece in subdivided(ground, divisions, 64 * _CHUNK):
-            _run(part, state, piece, False)
-        peaks.append(state[2])
-    return np.concatenate(peaks)[: coefficients.shape[1]]
+            _run(part, states[-1], piece, False)
+    state = np.hstack(states)[:, : poles.shape[1]]
+    peak = state[2]
+    if (rising := reach(poles, state) > peak).any():
+        peak[rising] = np.maximum(peak[rising], free_peak(poles[:, rising], state[:, rising], time_step / divisions))
+    return peak

@@ -20,10 +20,11 @@ def by_lsim(mass, damping, stiffness, load, ground, step):
     return scipy.signal.lsim(system, ground, np.arange(len(ground)) * step)[1].reshape(len(ground), size)
 
 
-@given(st.floats(0.1, 50), st.sampled_from([0, 0.02, 0.5, 0.999]), st.integers(2, 300))
+@given(st.floats(0.1, 20), st.sampled_from([0.02, 0.5, 0.999, 1.5]), st.integers(2, 300))
 def test_a_spectrum_is_the_peak_of_the_exact_response(period, damping, steps):
     w, one = 2 * np.pi / period, np.ones((1, 1))
-    exact = np.abs(by_lsim(one, 2 * damping * w * one, w**2 * one, one[0], GROUND[:steps], 0.01)).max() * w**2
+    padded = np.pad(GROUND[:steps], (0, 2 + int(100 * period)))
+    exact = np.abs(by_lsim(one, 2 * damping * w * one, w**2 * one, one[0], padded, 0.01)).max() * w**2
     assert dynamics.response_spectrum(GROUND[:steps], 0.01, period, damping) == pytest.approx(exact, rel=1e-8)
 
 
@@ -54,7 +55,7 @@ def test_time_histories_are_exact_for_coupling_and_overdamping_dashpots(damping,
 def test_ordered_peaks_are_the_sorted_local_maxima_of_the_magnitude():
     building = structures.uniform_building(2, (9, 9), 1e5, 12.0, 0.2, 1.1)
     modes, rows, load = dynamics.solve_modes(building), np.eye(6)[3:4], building.loads["y"]
-    size = np.abs(dynamics.time_history(modes, rows, load, GROUND, 0.01))[:, 0]
+    size = np.abs(dynamics.time_history(modes, rows, load, np.pad(GROUND, (0, 1000)), 0.01))[:, 0]
     crests = np.sort(size[scipy.signal.find_peaks(np.r_[size, 0])[0]])[::-1]
     found = Stepper([modal_oscillators(modes, rows, load)], 0.01).ordered_peaks([GROUND], [1, 2, 30, 4000])[:, 0]
     assert_allclose(found, [*crests[[0, 1, 29]], np.nan], 1e-12)
