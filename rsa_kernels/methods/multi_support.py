@@ -12,7 +12,8 @@ from rsa_kernels.dynamics.complex_modes import complex_modes, oscillator_poles
 from rsa_kernels.dynamics.modes import Modes
 from rsa_kernels.dynamics.peaks import peak_statistics
 from rsa_kernels.dynamics.quadrature import transfer
-from rsa_kernels.dynamics.stepping import Stepper, largest, modal_oscillators, subdivided
+from rsa_kernels.dynamics.rounding import cancelled, driven_modes, significant
+from rsa_kernels.dynamics.stepping import Stepper, brought_to_rest, largest, modal_oscillators, subdivided
 from rsa_kernels.motion.conversion import PeakModel
 from rsa_kernels.motion.wave_fields import Field, Histories
 
@@ -26,15 +27,16 @@ class ModifiedSpectrum:
     peak: FloatArray
     deviation: FloatArray
     correlation: FloatArray
-    correction: FloatArray  # √(AᵀρA) over the sum of abs(A)
+    correction: FloatArray  # √(AᵀρA) over abs(γ), and NaN where γ is 0
 
 
 @dataclass(frozen=True, eq=False)
 class MultiSupport:
     """`rows` (response, dof) give the dynamic part, and `static` (response, support) the pseudo-static part.
 
-    `loads` is (dof, support). Responses come as (part, response), in the order of PARTS. The work is done on the
-    covariance of modal coordinates and support displacements, a few frequencies at a time.
+    `loads` is (dof, support), per unit acceleration. So is `dashpot_loads`, per unit velocity, which only the exact
+    `moments` include. Responses come as (part, response), in the order of PARTS. The work is done on the covariance
+    of modal coordinates and support displacements, a few frequencies at a time.
     """
 
     modes: Modes
@@ -43,18 +45,30 @@ class MultiSupport:
     static: FloatArray
     field: Field
     peaks: PeakModel
+    dashpot_loads: FloatArray | None = None
 
     @cached_property
     def participation(self) -> FloatArray:
         """A: (mode, support)."""
-        return self.modes.shapes.T @ self.loads
+        return significant(self.loads.T @ self.modes.shapes).T
+
+    @cached_property
+    def uniform_participation(self) -> FloatArray:
+        """γ: each mode's participation when all supports move as one, and exactly zero if it is antisymmetric."""
+        total = self.participation.sum(axis=1)
+        return np.where(np.abs(total) < 1e-7 * np.abs(self.participation).sum(axis=1), 0.0, total)
 
     @cached_property
     def moments(self) -> FloatArray:
-        """(3, part, response): the exact spectral moments λ0, λ1 and λ2."""
-        exact = self._classical_moments if self.modes.classical else self._coupled_moments()
+        """(3, part, response): the exact spectral moments λ0, λ1 and λ2; NaN where the variance is unbounded."""
+        if self.modes.classical and self.dashpot_loads is None:
+            exact, slow = self._classical_moments, np.zeros(1)
+        else:
+            exact, slow = self._coupled_moments()
         moments = bilinear(self._part_rows, exact[:, None])
-        return np.where(combined_square(self._part_rows, exact[0]) == 0, 0.0, moments)
+        if slow.any():
+            moments = np.where(bilinear(self._part_rows, slow) > 1e-3 * np.abs(moments[0]), np.nan, moments)
+        return np.where(self._variance(exact[0], self._inputs) == 0, 0.0, moments)
 
     @cached_property
     def ground_peaks(self) -> FloatArray:
@@ -68,8 +82,7 @@ class MultiSupport:
         """
         modes = self.modes
         correlation = cqc_correlation(modes.frequency, modes.damping) if white_noise else self._own_moments[1]
-        amplitudes = self.participation.sum(axis=1) * ordinates.mean(axis=1)
-        amplitudes[np.abs(self.participation.sum(axis=1)) < 1e-9 * np.abs(self.participation).sum(axis=1)] = 0
+        amplitudes = self.uniform_participation * ordinates.mean(axis=1)
         return _dynamic_only(combine(self._modal_rows * amplitudes, correlation))
 
     def modified_spectrum(self, ordinates: FloatArray, *, equivalent_duration: bool = False) -> ModifiedSpectrum:
@@ -86,7 +99,7 @@ class MultiSupport:
         effective = root(driven[0] / alone[0])
         rms = ordinates.mean(axis=1) / usual * effective
         correlation = ratio(modal[0], root(outer(driven[0], driven[0])), 0.0)
-        correction = ratio(effective, np.abs(self.participation).sum(axis=1))
+        correction = ratio(effective, np.abs(self.uniform_participation))
         return ModifiedSpectrum(mean * rms, deviation * rms, correlation, correction)
 
     def berrah(self, spectrum: ModifiedSpectrum) -> FloatArray:
@@ -102,11 +115,22 @@ class MultiSupport:
         count, deviation = len(self.participation), root(self._own_moments[0][0])
         ground = np.diag(ratio(ground_displacement, np.diagonal(deviation[count:]), 0.0))
         inputs = np.vstack([self.participation * ordinates / deviation[:count], ground])
-        return combine(self._part_rows, self._moments_for(inputs, 1)[0])
+        return np.sqrt(self._variance(self._moments_for(inputs, 1)[0], inputs))
+
+    def _variance(self, covariance: FloatArray, inputs: FloatArray) -> FloatArray:
+        """(part, response), and exactly zero where the coordinates or the supports that drive them cancel."""
+        square = combined_square(self._part_rows, covariance)
+        apart = self._part_rows**2 @ (inputs**2 * self._own_moments[0][0]).sum(axis=1)
+        return np.where(square <= 1e-14 * apart, 0.0, square)
+
+    @cached_property
+    def _inputs(self) -> FloatArray:
+        """(coordinate, support): how each support drives the modes, and its own displacement."""
+        return np.vstack([self.participation, np.eye(self.loads.shape[1])])
 
     @cached_property
     def _modal_rows(self) -> FloatArray:
-        return self.rows @ self.modes.shapes
+        return self.modes.modal_rows(self.rows)
 
     @cached_property
     def _part_rows(self) -> FloatArray:
@@ -138,7 +162,7 @@ class MultiSupport:
 
     @cached_property
     def _classical_moments(self) -> FloatArray:
-        return self._moments_for(np.vstack([self.participation, np.eye(self.loads.shape[1])]), 3)
+        return self._moments_for(self._inputs, 3)
 
     def _moments_for(self, inputs: FloatArray, count: int) -> FloatArray:
         """(count, coordinate, coordinate), where each coordinate is driven by its row of `inputs`."""
@@ -150,15 +174,29 @@ class MultiSupport:
             np.zeros(1),
         )
 
-    def _coupled_moments(self) -> FloatArray:
-        """As `_classical_moments`, through the complex modes."""
-        damped = complex_modes(self.modes.frequency, self.modes.damping_matrix)
-        drive, count, total = damped.forcing @ self.participation, len(self.participation), np.zeros(1)
+    def _coupled_moments(self) -> tuple[FloatArray, FloatArray]:
+        """As `_classical_moments`, through the complex modes and with the load of the supports' velocity.
+
+        Also the covariance that comes from the very lowest frequencies if the ground's displacement is unbounded.
+        Its velocity may be so too, and the integral then depends on its lower limit.
+        """
+        modes, count = self.modes, len(self.participation)
+        damped = complex_modes(modes.frequency, modes.damping_matrix)
+        dashpots = 0 * self.loads if self.dashpot_loads is None else self.dashpot_loads
+        by_velocity = significant(dashpots.T @ modes.shapes).T
+        driven = driven_modes(modes.damping_matrix, ((self.participation != 0) | (by_velocity != 0)).any(axis=1))
+        inertia, drag = damped.forcing @ self.participation, damped.forcing @ by_velocity
+        unbounded = self.dashpot_loads is not None and not self.field.bounded_displacement
+        total, slow = np.zeros(1), np.zeros(1)
         for points, weights, response in self._pieces(damped.poles):
-            modal = -damped.displacements @ (drive / expand(1j * expand(points) - damped.poles))
-            ground = expand(response[:, count:]) * np.eye(drive.shape[1])
-            total = total + _summed(np.concatenate([modal, ground], axis=1), weights, points, 3)
-        return total
+            drive = inertia + drag * expand(1j * points * self.field.displacement_gain(points), 2)
+            modal = -(damped.displacements * expand(driven)) @ (drive / expand(1j * expand(points) - damped.poles))
+            ground = expand(response[:, count:]) * np.eye(inertia.shape[1])
+            both = np.concatenate([modal, ground], axis=1)
+            total = total + _summed(both, weights, points, 3)
+            if unbounded and (lowest := points < 1e-3 * modes.frequency[0]).any():
+                slow = slow + _summed(both[lowest], weights[lowest], points[lowest], 1)[0]
+        return total, slow
 
 
 def time_history_peaks(
@@ -169,17 +207,42 @@ def time_history_peaks(
     histories: Histories,
     time_step: float,
     steps_per_cycle: int = 10,
+    dashpot_loads: FloatArray | None = None,
 ) -> FloatArray:
-    """(sample, part, response): the peaks under the accelerations and displacements of all support movements."""
-    stepper, found = Stepper([modal_oscillators(modes, rows, load) for load in loads.T], time_step, steps_per_cycle), []
+    """(sample, part, response): the peaks under the accelerations and displacements of all support movements.
+
+    The displacements may run on for longer. After their end the supports stay put, and the structure swings on.
+    """
+    forces = loads if dashpot_loads is None else np.hstack([loads, dashpot_loads])
+    stepper = Stepper([modal_oscillators(modes, rows, load) for load in forces.T], time_step, steps_per_cycle)
+    found = []
     for accelerations, displacements in histories:
-        peak = np.zeros((3, len(rows)))
-        moved = zip(*(subdivided(series, stepper.divisions) for series in displacements))
-        for dynamic, supports in zip(stepper.histories(accelerations), moved):
-            slow = np.transpose(supports)[1:] @ static.T
-            peak = np.maximum(peak, [largest(part) for part in (dynamic, slow, dynamic + slow)])
-        found.append(peak)
+        grounds = np.pad(accelerations, ((0, 0), (0, displacements.shape[1] - accelerations.shape[1])))
+        if dashpot_loads is not None:
+            grounds = np.vstack([grounds, _velocities(grounds, displacements, time_step)])
+        found.append(_part_peaks(stepper, grounds, displacements, static))
     return np.array(found)
+
+
+def _part_peaks(stepper: Stepper, grounds: FloatArray, displacements: FloatArray, static: FloatArray) -> FloatArray:
+    peak, last = np.zeros((3, len(static))), static @ displacements[:, -1]
+    held = (brought_to_rest(series - series[-1]) + series[-1] for series in displacements)
+    moved = zip(*(subdivided(series, stepper.divisions) for series in held))
+    for dynamic in stepper.histories(grounds, lambda: np.minimum(peak[0], peak[2] - np.abs(last))):
+        supports = next(moved, None)
+        slow = last[None] if supports is None else np.transpose(supports)[1:] @ static.T
+        np.maximum(peak, [largest(part) for part in (dynamic, slow, dynamic + slow)], out=peak)
+    peak[1, cancelled(peak[1], np.abs(static) @ np.abs(displacements).max(axis=1))] = 0
+    return peak
+
+
+def _velocities(accelerations: FloatArray, displacements: FloatArray, step: float) -> FloatArray:
+    """(support, step) velocities that go with the displacements or, where those are left at zero, start from rest."""
+    before, after = accelerations[:, :-1], accelerations[:, 1:]
+    from_rest = np.pad(np.cumsum(before + after, axis=1) * step / 2, ((0, 0), (1, 0)))
+    mean = np.diff(displacements) / step
+    moving = np.c_[mean - step * (2 * before + after) / 6, mean[:, -1] + step * (before + 2 * after)[:, -1] / 6]
+    return np.where(displacements.any(axis=1, keepdims=True), moving, from_rest)
 
 
 def _summed(response: ComplexArray, weights: ComplexArray, points: FloatArray, count: int) -> FloatArray:

@@ -5,12 +5,12 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, expand, mean_and_error, ratio
-from rsa_kernels.dynamics.modes import Modes, solve_modes, with_residual_modes
+from rsa_kernels._arrays import FloatArray, IntArray, expand, mean_and_error, ratio
+from rsa_kernels.dynamics.modes import Modes, align_repeated, solve_modes, with_residual_modes
 from rsa_kernels.errors import SettingError
 from rsa_kernels.methods.multi_support import PARTS, MultiSupport, time_history_peaks
-from rsa_kernels.motion.conversion import Motion
-from rsa_kernels.motion.wave_fields import RecordedField
+from rsa_kernels.motion.conversion import Motion, PeakModel
+from rsa_kernels.motion.wave_fields import Field, RecordedField
 from rsa_kernels.structures.model import Labels, Structure, Supports
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Ordinates, chosen, spectrum_notes
@@ -150,7 +150,7 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         first = next(iter(shakings.values())).motions[0]
         rows, static = found.rows * expand(structural.displacement_factors(found, first)), found.pseudo_static
         analyses = {
-            axis: MultiSupport(modes, supports.loads[:, own.columns], rows, static[:, own.columns], fields[axis], peaks)
+            axis: _analysis(modes, supports, own.columns, rows, static, fields[axis], peaks)
             for axis, own in shakings.items()
         }
         each = [self._rules(analyses[axis], own, len(supports.positions), outcome) for axis, own in shakings.items()]
@@ -168,6 +168,9 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         outcome.values["modal_correlation"] = np.asarray(outcome.values["modal_correlation"])[..., :count]
         outcome.values["ground_displacement_used"] = np.array([own["ground"] for own in each])
         outcome.caution(~modes.classical, Caution.damping_diagonalised)
+        dragged = any(own.dashpot_loads is not None for own in analyses.values())
+        outcome.caution(dragged, Caution.support_dashpots_ignored, ["berrah", "msrs"])
+        outcome.caution(np.isnan(moments[0, kept]).any(), Caution.approach_undefined)
         for axis in shakings:
             structural.warn_of_missing_mass(outcome, structure, modes, axis)
         return outcome
@@ -205,7 +208,7 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         modified = analysis.modified_spectrum(ordinates, equivalent_duration=self.equivalent_duration)
         ground = np.full(supports, np.nan)
         ground[shaking.supports] = shaking.scale * self.ground_peaks(shaking, analysis.field, analysis.ground_peaks)
-        per_unit = ratio(frequency**2, np.abs(analysis.participation).sum(axis=1))
+        per_unit = ratio(frequency**2, np.abs(analysis.uniform_participation))
         return {
             "uniform": analysis.uniform(ordinates, white_noise=self.uniform_correlation == "white_noise"),
             "berrah": analysis.berrah(modified),
@@ -227,9 +230,12 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
             np.hstack([getattr(own, name) * shaking.scale for own, shaking in zip(analyses, shakings)])
             for name in ("loads", "static")
         )
-        if isinstance(first.field, RecordedField):
-            return time_history_peaks(first.modes, loads, first.rows, static, histories, first.field.time_step, 40)
-        return time_history_peaks(first.modes, loads, first.rows, static, histories, envelope.time_step)
+        drags = [0 * own.loads if own.dashpot_loads is None else own.dashpot_loads for own in analyses]
+        drag = np.hstack([own * shaking.scale for own, shaking in zip(drags, shakings)])
+        stepping = (first.field.time_step, 40) if isinstance(first.field, RecordedField) else (envelope.time_step, 10)
+        return time_history_peaks(
+            first.modes, loads, first.rows, static, histories, *stepping, drag if drag.any() else None
+        )
 
     def _mode_count(self, structure: Structure) -> int:
         available = structure.max_modes or structure.size
@@ -239,8 +245,13 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
     def _modes(self, structure: Structure) -> Modes:
         rule = self.structure.damping_rule()
         modes = solve_modes(structure, rule)
-        modes = modes.take(modes.first(self._mode_count(structure)))
-        return with_residual_modes(modes, structure, rule, _supports(structure).loads) if self.residual_modes else modes
+        rule, modes = rule.anchored(modes.frequency), modes.take(modes.first(self._mode_count(structure)))
+        if not self.residual_modes:
+            return modes
+        supports = _supports(structure)
+        # A dashpot's load is weighed against the inertia at the first frequency.
+        drag = [] if supports.dashpot_loads is None else [supports.dashpot_loads / modes.frequency[0]]
+        return with_residual_modes(modes, structure, rule, np.hstack([supports.loads, *drag]))
 
     def _approaches_and_parts(self, shakings: dict[str, Shaking]) -> tuple[list[str], list[str]]:
         recorded = next(iter(shakings.values())).recorded
@@ -258,6 +269,22 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
                 "clough_penzien, give a design spectrum its `ground_displacement`, or set `parts: [dynamic]`.",
             )
         return approaches, ["dynamic"]
+
+
+def _analysis(
+    modes: Modes,
+    supports: Supports,
+    columns: IntArray,
+    rows: FloatArray,
+    static: FloatArray,
+    field: Field,
+    peaks: PeakModel,
+) -> MultiSupport:
+    """The analysis for one direction, which moves the supports' degrees of freedom `columns`."""
+    loads, dashpots = supports.loads[:, columns], supports.dashpot_loads
+    dashpots = dashpots[:, columns] if dashpots is not None and dashpots[:, columns].any() else None
+    aligned = align_repeated(modes, loads.sum(axis=1), *loads.T)
+    return MultiSupport(aligned, loads, rows, static[:, columns], field, peaks, dashpots)
 
 
 def _supports(structure: Structure) -> Supports:
