@@ -1,6 +1,6 @@
 """Equivalent linearisation of a building of Bouc-Wen elements (Barron and Ayala)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,8 @@ from rsa_kernels.motion.simulation import CrossDensity
 
 FORMS = ("truncated_as_printed", "truncated", "gaussian")
 _SHARES, _WEIGHTS = gauss_rule(np.array([0, 0.1, 0.3, 0.6, 1]), 12)
+#: A drift whose rate of build-up times the duration is this small reaches under a fifth of its variance.
+_NEVER = 0.1
 _ATTEMPTS = (Attempt(0.4, 0.5, 45), Attempt(0.25, 0.01, 250), Attempt(0.1, 0.001, 800))
 
 
@@ -57,6 +59,11 @@ class Maximum:
 
     rms: FloatArray
     peaks: OrderedPeaks
+    slow: bool = False  # most of some variance takes longer than the duration to build up
+
+    @classmethod
+    def undefined(cls, shape: tuple[int, ...]) -> "Maximum":
+        return cls(np.full(shape, np.nan), OrderedPeaks(np.ones(shape), np.ones(shape)))
 
     @property
     def mean(self) -> FloatArray:
@@ -93,7 +100,10 @@ class Linearisation:
         return self._maximum(np.abs(shear) ** 2 * np.einsum("aaw->aw", self._input).real).mean
 
     def ductility(self, strength: FloatArray, form: str) -> Maximum | None:
-        """Peak drift over yield drift; None if the iteration finds no stable equivalent system."""
+        """Peak drift over yield drift; None if the iteration finds no stable equivalent system.
+
+        It is NaN if that system has no stationary variance, or none that it could come near within the duration.
+        """
         building, points = self.building, self._rule.points
         law, yielding = building.law, expand(ratio(strength, building.stiffness, 1.0))
 
@@ -119,7 +129,27 @@ class Linearisation:
         if state is None:
             return None
         spectra, a2, a3 = solve(state)
-        return self._maximum(spectra) if (a2 > 0).all() and (a3 < 1e-9).all() else None
+        if not ((a2 > 0).all() and (a3 < 1e-9).all()):
+            return None
+        found = self._maximum(spectra)
+        if self._unbounded(spectra) or self._mostly_below(spectra, _NEVER / self.duration):
+            return replace(found, rms=found.rms * np.nan, slow=True)
+        return replace(found, slow=self._mostly_below(spectra, 1 / self.duration))
+
+    def _mostly_below(self, spectra: FloatArray, frequency: float) -> bool:
+        """Whether any element has over half of its variance below this circular frequency."""
+        return bool((spectra @ (self._rule.points < frequency) > spectra.sum(axis=-1) / 2).any())
+
+    def _unbounded(self, spectra: FloatArray) -> bool:
+        """Whether any variance depends on the lowest frequency of the rule, towards which its density still climbs.
+
+        With no stiffness after yield an element drifts like a dashpot, whose displacement's density is S/ω².
+        """
+        order = self._rule.order
+        lowest = spectra[..., :order]
+        density = lowest / self._rule.weights[:order]
+        climbing = density[..., 0] > 2 * density[..., -1]
+        return bool((climbing & (lowest.sum(axis=-1) > 1e-3 * spectra.sum(axis=-1))).any())
 
     @cached_property
     def _rule(self) -> FrequencyRule:

@@ -16,7 +16,7 @@ from rsa_kernels.structures.buildings import with_edge_frames
 from rsa_kernels.structures.model import Labels, Structure
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import OneMotion, Sampling, chosen
-from rsa_kernels.studies.contract import Cost, Figure, Flagged, Layout, Outcome, Status, Variable
+from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.exports import Export
 from rsa_kernels.studies.settings.buildings import FrameBuilding, UniformBuilding
 from rsa_kernels.studies.settings.structure import one_each
@@ -166,12 +166,10 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
         maxima: dict[str, Maximum | SampledMaximum] = {}
         if "monte_carlo" in approaches or self.design == "balanced":
             maxima["monte_carlo"] = self._simulated(simulation, strength, outcome)
-        for form in approaches:
-            if (maximum := maxima.get(form) or linear.ductility(strength, form)) is None:
-                raise Flagged(Status.not_converged)
-            maxima[form] = maximum
+        maxima |= self._linearised(linear, strength, outcome, alone=not maxima)
         found, blank = [maxima[name] for name in approaches], np.where(present, 1.0, np.nan)
-        levels = np.linspace(0, 1.1 * max(maximum.quantile(0.995)[present].max() for maximum in found), _LEVELS)
+        top = np.fmax.reduce([maximum.quantile(0.995)[present].max() for maximum in found])
+        levels = np.linspace(0, 1.1 * top, _LEVELS)
         quantiles = [np.stack([maximum.quantile(p) for p in sorted(set(self.quantiles))], -1) for maximum in found]
         outcome.values |= {
             "ductility": np.array([maximum.mean for maximum in found]) * blank,
@@ -182,6 +180,19 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
             "strength": strength,
         }
         return outcome
+
+    def _linearised(
+        self, linear: Linearisation, strength: FloatArray, outcome: Outcome, *, alone: bool
+    ) -> dict[str, Maximum]:
+        """Each form's demand. One that fails is NaN, unless the forms are `alone` and none of them converges."""
+        found = {form: linear.ductility(strength, form) for form in self._approaches() if form in FORMS}
+        if alone and not any(found.values()):
+            raise Flagged(Status.not_converged)
+        maxima = {form: own or Maximum.undefined(strength.shape) for form, own in found.items()}
+        for form, maximum in maxima.items():
+            outcome.caution(np.isnan(maximum.rms).any(), Caution.approach_undefined, [form])
+            outcome.caution(maximum.slow, Caution.slow_drift, [form])
+        return maxima
 
     def _approaches(self) -> list[str]:
         stepped = self.design == "balanced" or self.motion.type == "record"
