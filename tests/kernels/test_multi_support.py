@@ -55,9 +55,7 @@ def test_a_simple_span_has_the_closed_forms_of_the_thesis():
     single = computed(
         settings, kind="spectrum_correction", peak_factor="vanmarcke", grid={"period": 2 * np.pi / frequency}
     )
-    assert_allclose(
-        found.modal_correction, np.where([1, 0, 1, 0], single.correction, np.nan), 1e-6
-    )
+    assert_allclose(found.modal_correction, np.where([1, 0, 1, 0], single.correction, np.nan), 1e-6)
     assert_allclose(found.modified_spectrum, np.where([1, 0, 1, 0], single.modified_spectrum, np.nan), 1e-6)
     first_mode = 4 / np.pi * single.modified_spectrum[0].item() / frequency[0] ** 2
     assert found.displacement.sel(approach="berrah", part="dynamic", span=1) == pytest.approx(first_mode, rel=1e-3)
