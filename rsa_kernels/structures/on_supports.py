@@ -56,6 +56,8 @@ def bridge(
     """
     count, per_span = len(spans), ELEMENTS_PER_SPAN
     piers = np.full(count + 1, np.inf) if pier_stiffness is None else pier_stiffness
+    # The force in a stiffer pier would be lost in rounding, and it differs from a rigid one's by under 1e-6.
+    piers = np.where(piers > 1e8 * flexural_rigidity / max(spans) ** 3, np.inf, piers)
     element = np.arange(count * per_span)
     dofs = 2 * element[:, None] + np.arange(4)
     size = int(dofs.max()) + 1

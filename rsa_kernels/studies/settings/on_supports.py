@@ -7,10 +7,11 @@ import numpy as np
 
 from rsa_kernels._arrays import FloatArray, diagonal, expand
 from rsa_kernels.dynamics.modes import Damping
-from rsa_kernels.errors import SettingError
+from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.structures import on_supports
 from rsa_kernels.structures.buildings import from_storeys, to_storeys
 from rsa_kernels.structures.model import Structure
+from rsa_kernels.structures.rigid import rigid_remarks, softened
 from rsa_kernels.studies.settings.structure import ADJUSTMENTS, Storeys, StructureSettings, one_each
 from rsa_kernels.studies.settings.values import (
     ONE_OR_MANY,
@@ -45,8 +46,14 @@ class ShearFrame(StructureSettings):
     )
     column_shares: Annotated[list[Factor], ONE_OR_MANY] = setting([1.0], "The column lines' relative stiffnesses.")
 
-    @remembered(*ADJUSTMENTS)
+    def remarks(self) -> list[str]:
+        return self._read()[1] + super().remarks()
+
     def _assembled(self) -> Structure:
+        return self._read()[0]
+
+    @remembered(*ADJUSTMENTS)
+    def _read(self) -> tuple[Structure, list[str]]:
         self.one_of("period", "storey_stiffness")
         mass = np.array(one_each(self.floor_mass, self.storeys, "floor_mass", "floors"))
         shares = np.array(one_each(self.column_shares, self.bays + 1, "column_shares", "column lines"))
@@ -55,7 +62,10 @@ class ShearFrame(StructureSettings):
         if self.period:
             lowest = np.linalg.eigvalsh(from_storeys(expand(storeys, 2)) / np.sqrt(np.outer(mass, mass)))[0]
             storeys = storeys * (2 * np.pi / self.period) ** 2 / lowest
-        return on_supports.shear_frame(mass, np.outer(storeys, shares / shares.sum()), positions)
+        with placed("storey_stiffness"):  # The lowest storey keeps its own, which its supports' movements strain.
+            used = np.r_[storeys[0], softened(expand(storeys), mass.sum())[1:, 0]]
+        frame = on_supports.shear_frame(mass, np.outer(used, shares / shares.sum()), positions)
+        return frame, rigid_remarks(used != storeys)
 
     def _with_dashpots(self, structure: Structure) -> Structure:
         critical = 2 * np.sqrt(to_storeys(structure.stiffness, 1) * expand(diagonal(structure.mass), 2))
