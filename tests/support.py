@@ -83,6 +83,13 @@ def computed(study=None, **settings):
         return update((study or {}) | settings, out)[0]
 
 
+def remarks_on(study):
+    """What `check` tells the user about a study."""
+    from rsa_kernels.pipeline.reading.study_file import load_study_file
+
+    return load_study_file({"studies": {"s": study}}).studies[0].remarks
+
+
 def write(studies, path="study.yaml", **top):
     Path(path).write_text(yaml.safe_dump(top | {"studies": studies}, sort_keys=False, allow_unicode=True))
     return path

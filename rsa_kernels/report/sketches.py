@@ -12,8 +12,10 @@ from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.record import Record
 from rsa_kernels.report import canvas
-from rsa_kernels.structures.buildings import AXES, floors_of
-from rsa_kernels.structures.model import Frames, Structure
+from rsa_kernels.structures.buildings import floors_of
+from rsa_kernels.structures.floors import floor_masses, floor_movements
+from rsa_kernels.structures.matrices import mass_offsets
+from rsa_kernels.structures.model import AXES, Floors, Frames, Structure
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.kinds.spectrum_correction import SpectrumCorrection
 from rsa_kernels.studies.structural import WithStructure
@@ -49,7 +51,7 @@ def draw_inputs(study: Study, where: str, periods: FloatArray) -> Figure:
 
 def _structure(axes: Any, structure: Structure, direction: str) -> dict[str, Any]:
     if structure.floors is not None:
-        return _plan(axes, structure, direction)
+        return (_plan if "rotation" in structure.floors.axes else _elevation)(axes, structure, direction)
     if structure.supports is not None:
         _supports(axes, structure.supports.positions, f"Supports; total mass {_tonnes(structure)}")
         return {}
@@ -67,25 +69,52 @@ def _tonnes(structure: Structure) -> str:
 
 def _plan(axes: Any, structure: Structure, direction: str) -> dict[str, Any]:
     floors, entries = floors_of(structure), {}
-    for width, depth in np.unique(floors.plan, axis=0):
-        axes.add_patch(Rectangle((-width / 2, -depth / 2), width, depth, fc="#00000010", ec="0.4"))
+    for x, y, width, depth in np.unique(np.c_[floors.middles - floors.plan / 2, floors.plan], axis=0):
+        axes.add_patch(Rectangle((x, y), width, depth, fc="#00000010", ec="0.4"))
     if structure.frames is not None:
         entries["frame"] = _frames(axes, structure.frames, floors.plan.max(axis=0) / 2)
-    rigid = np.array([np.bincount(floors.dofs[axis], minlength=structure.size) for axis in AXES]).T
-    centres = [("centre of mass", structure.mass, "+", "black")]
-    if structure.size == rigid.sum():
-        centres.append(("centre of stiffness, storey 1", structure.stiffness, "o", canvas.COLOURS[1]))
-    for name, matrix, marker, colour in centres:
-        whole = rigid.T @ (matrix @ rigid)
-        by_x, by_y = np.linalg.solve(whole[:2, :2], whole[:2, 2])
-        entries[name] = axes.plot(by_y, -by_x, marker, color=colour, mfc="none", ms=8, mew=1.4)[0]
-    height = (
-        f"{len(floors.plan)} storey{'s' * (len(floors.plan) > 1)}, {floors.height.sum():.4g} m, {_tonnes(structure)}"
-    )
-    axes.set(title=f"Plan: {height}\nshaken along {direction or 'x and y'}", xlabel="x [m]", ylabel="y [m]")
+    centres = [("centre of mass", _centres_of_mass(structure, floors), "+", "black")]
+    if structure.size == 3 * len(floors.plan) and not floors.rows:
+        centres.append(
+            ("centre of stiffness, storey 1", _centre_of_stiffness(structure, floors), "o", canvas.COLOURS[1])
+        )
+    for name, points, marker, colour in centres:
+        entries[name] = axes.plot(*points.T, marker, color=colour, mfc="none", ms=8, mew=1.4)[0]
+    axes.set(title=f"Plan: {_summary(structure, direction)}", xlabel="x [m]", ylabel="y [m]")
     axes.set_aspect("equal", "datalim")
     axes.margins(0.15)
     return entries
+
+
+def _elevation(axes: Any, structure: Structure, direction: str) -> dict[str, Any]:
+    """A building that does not twist has no plan, and is drawn as its floors' masses up the height."""
+    floors = floors_of(structure)
+    levels, tonnes = np.cumsum(floors.height), floor_masses(structure, floors.axes[0]) / 1000
+    axes.barh(levels, tonnes, 0.3 * floors.height.min(), color=canvas.COLOURS[0])
+    axes.set(title=_summary(structure, direction), xlabel="floor mass [t]", ylabel="elevation [m]", ylim=(0, None))
+    return {}
+
+
+def _summary(structure: Structure, direction: str) -> str:
+    height = floors_of(structure).height
+    storeys = f"{len(height)} storey{'s' * (len(height) > 1)}"
+    return f"{storeys}, {height.sum():.4g} m, {_tonnes(structure)}\nshaken along {direction or 'x and y'}"
+
+
+def _centres_of_mass(structure: Structure, floors: Floors) -> FloatArray:
+    if not floors.rows:
+        return floors.centres + mass_offsets(structure.mass, floors)
+    moved = [sign * floors.rows.moved.get(axis, 0) * np.ones(len(floors.plan)) for axis, sign in (("y", 1), ("x", -1))]
+    return floors.centres + np.transpose(moved)
+
+
+def _centre_of_stiffness(structure: Structure, floors: Floors) -> FloatArray:
+    """Of the lowest storey, which alone resists a rigid movement of all the floors."""
+    x, y, twist = (floor_movements(structure, axis) for axis in AXES)
+    rigid = np.c_[x.sum(axis=0), y.sum(axis=0), twist.sum(axis=0) + floors.centres[:, 0] @ y - floors.centres[:, 1] @ x]
+    whole = rigid.T @ (structure.stiffness @ rigid)
+    by_x, by_y = np.linalg.solve(whole[:2, :2], whole[:2, 2])
+    return np.array([[by_y, -by_x]])
 
 
 def _frames(axes: Any, frames: Frames, half: FloatArray) -> Any:

@@ -1,6 +1,6 @@
 """Buildings with rigid floors. Degrees of freedom: every floor's x, then y, then rotation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -79,6 +79,21 @@ def storey_building(
     return _building(mass, inertia, stiffness, height, plan)
 
 
+def plane_building(mass: FloatArray, stiffness: Mapping[str, FloatArray], height: FloatArray) -> Structure:
+    """A shear building that does not twist, from (storey,) values, with a stiffness along x, y or both."""
+    count, axes = len(mass), list(stiffness)
+    return Structure(
+        mass=np.diag(np.tile(mass, len(axes))),
+        stiffness=from_storeys(diagonal_matrix(np.transpose(list(stiffness.values())))),
+        loads={axis: np.kron(own, mass) for axis, own in zip(axes, np.eye(len(axes)))},
+        total_mass=dict.fromkeys(axes, mass.sum()),
+        floors=Floors(
+            {axis: np.arange(count) + i * count for i, axis in enumerate(axes)}, height, np.zeros((count, 2))
+        ),
+        uncoupled=tuple(axes) if len(axes) > 1 else (),
+    )
+
+
 def frame_building(
     mass: FloatArray, inertia: FloatArray, height: FloatArray, plan: FloatArray, frames: Frames
 ) -> Structure:
@@ -88,16 +103,18 @@ def frame_building(
     if (magnitude == 0).any() or np.linalg.eigvalsh(stiffness / np.outer(magnitude, magnitude))[0] < 1e-11:
         raise InputError(
             "the frames form a mechanism. Every storey needs stiffness in two directions and in twist: "
-            "three or more frames that are neither all parallel nor all through one point."
+            "three or more frames that are neither all parallel nor all through one point. One frame over 1e10 "
+            "times as stiff as the rest looks the same: soften it."
         )
     return replace(_building(mass, inertia, stiffness, height, plan), frames=frames)
 
 
 def from_frames(geometry: FloatArray, by_drift: FloatArray) -> FloatArray:
     """Assemble the frames' (frame, storey, storey) matrices, which act on drifts, into the building's."""
-    lateral = project(by_drift, drift_matrix(by_drift.shape[-1]))
-    matrix = np.einsum("fa,fb,fij->aibj", geometry, geometry, lateral).reshape(3 * lateral.shape[-1], -1)
-    return without_rounding(matrix)
+    storeys = by_drift.shape[-1]
+    matrix = np.einsum("fa,fb,fij->aibj", geometry, geometry, by_drift).reshape(3 * storeys, -1)
+    # Rounding is judged storey by storey: beside a rigid storey, true couplings are as small as it is elsewhere.
+    return project(without_rounding(matrix), np.kron(np.eye(3), drift_matrix(storeys)))
 
 
 def frame_geometry(angle: float, through: Sequence[float]) -> FloatArray:
@@ -133,11 +150,13 @@ def with_storey_dashpots(building: Structure, damping: Batch, torsional_ratio: B
     With `torsional_ratio` ψ, the dashpot in twist is ψ·r² times that in y.
     """
     dofs = floors_of(building).dofs
-    blocks = to_storeys(building.stiffness)
-    mass, inertia = (diagonal(building.mass)[..., dofs[axis]] for axis in ("y", "rotation"))
-    dashpots = blocks * expand(2 * expand(damping) * np.sqrt(mass / blocks[..., 1, 1]), 2)
-    if torsional_ratio is None:
+    blocks = to_storeys(building.stiffness, len(dofs))
+    along = list(dofs).index("y") if "y" in dofs else 0
+    mass = diagonal(building.mass)[..., list(dofs.values())[along]]
+    dashpots = blocks * expand(2 * expand(damping) * np.sqrt(mass / blocks[..., along, along]), 2)
+    if torsional_ratio is None or "rotation" not in dofs:
         return replace(building, dashpots=from_storeys(dashpots))
+    inertia = diagonal(building.mass)[..., dofs["rotation"]]
     twist = expand(torsional_ratio) * inertia / mass * dashpots[..., 1, 1]
     dashpots = np.broadcast_to(dashpots, (*twist.shape, 3, 3)).copy()
     coupled = (dashpots[..., 2, :2] ** 2 / diagonal(dashpots)[..., :2]).sum(axis=-1)

@@ -54,10 +54,9 @@ def responses(structure: Structure, direction: str = "y") -> Responses:
         Response("drift", located, drift.reshape(flat), "m", "storey drift", False),
     ]
     if twists:
-        families += [
-            Response("rotation", storey, twist, "rad", "floor rotation", False),
-            Response("cross_displacement", storey, pick[ACROSS[direction]], "m", "cross displacement", False),
-        ]
+        families.append(Response("rotation", storey, twist, "rad", "floor rotation", False))
+    if (across := pick.get(ACROSS[direction])) is not None:
+        families.append(Response("cross_displacement", storey, across, "m", "cross displacement", False))
     labels: Labels = {"storey": list(range(1, count + 1)), "location": LOCATIONS[: points.shape[1]]}
     if floors.has_forces:
         families += _storey_forces(structure, direction)
@@ -82,7 +81,10 @@ def _storey_forces(structure: Structure, direction: str) -> list[Response]:
             if np.ptp(centre := floors.centres[:, column]):
                 torque = torque + (above * _LEVER[axis] * (centre - expand(centre))) @ floor_forces(structure, axis)
         found.append(("torque", torque, "N m", "storey torque"))
-    found.append(("overturning_moment", above @ (expand(floors.height) * shear), "N m", "overturning moment"))
+    moments = expand(floors.height) * shear
+    if floors.rows and floors.rows.moment is not None:
+        moments = moments + floors.rows.moment[..., AXES.index(direction), :, :]
+    found.append(("overturning_moment", above @ moments, "N m", "overturning moment"))
     return [Response(name, ("storey",), *rest, elastic=True, resultant=True) for name, *rest in found]
 
 
@@ -105,14 +107,14 @@ def floor_forces(structure: Structure, axis: str) -> FloatArray:
     if rows.force is not None:
         return rows.force[..., AXES.index(axis), :, :]
     accelerations = np.linalg.pinv(structure.mass, hermitian=True) @ structure.stiffness
-    return expand(rows.mass) * floor_movements(structure, axis) @ accelerations
+    return expand(floor_masses(structure, axis)) * floor_movements(structure, axis) @ accelerations
 
 
 def floor_masses(structure: Structure, axis: str) -> FloatArray:
     """(..., storey): each floor's mass along x or y."""
     floors = floors_of(structure)
     if floors.rows:
-        return floors.rows.mass
+        return floors.rows.mass[..., AXES.index(axis), :]
     return (structure.mass.diagonal() if structure.sparse else diagonal(structure.mass))[..., floors.dofs[axis]]
 
 

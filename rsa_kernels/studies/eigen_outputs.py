@@ -7,8 +7,8 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray, stack
 from rsa_kernels.methods.eigen_derivatives import complex_eigen_derivatives, leading_sign, real_eigen_derivatives
 from rsa_kernels.methods.variation import Variation
-from rsa_kernels.structures.buildings import AXES
-from rsa_kernels.structures.model import Labels, Structure
+from rsa_kernels.structures.floors import floor_movements
+from rsa_kernels.structures.model import AXES, Labels, Structure
 from rsa_kernels.studies.contract import Variable
 
 LABELS: Labels = {"movement": list(AXES), "complex_part": ["real", "imaginary"]}
@@ -48,7 +48,9 @@ def values(variation: Variation, sources: list[str]) -> dict[str, FloatArray]:
     }
     if floors is None:
         return found
-    basis = modes.shapes[..., np.column_stack([floors.dofs[axis] for axis in AXES]).ravel(), :]
+    still = np.zeros((len(floors.plan), variation.structure.size))
+    rows = [floor_movements(variation.structure, axis) if axis in floors.axes else still for axis in AXES]
+    basis = np.stack(rows, 1).reshape(-1, still.shape[1]) @ modes.shapes
     for name, own in (("mode_shape", real), ("complex_mode_shape", damped)):
         shapes = basis @ own.shapes
         sign = leading_sign(shapes.real)

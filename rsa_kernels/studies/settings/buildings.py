@@ -5,10 +5,12 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, project
+from rsa_kernels._arrays import FloatArray, diagonal, diagonal_matrix, project
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.structures import buildings
+from rsa_kernels.structures.buildings import floors_of
 from rsa_kernels.structures.model import Frames, Structure
+from rsa_kernels.structures.rigid import rigid_remarks, softened
 from rsa_kernels.structures.storey_files import read_storey_building
 from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, Storeys, one_each
 from rsa_kernels.studies.settings.values import (
@@ -40,6 +42,8 @@ class BuildingSettings(FloorSettings):
     BATCHED: ClassVar[tuple[str, ...]] = ("damping", "mass_scale", "stiffness_scale", "torsional_dashpot_ratio")
 
     def _with_dashpots(self, structure: Structure) -> Structure:
+        if self.torsional_dashpot_ratio is not None and (structure.massless or len(floors_of(structure).axes) < 3):
+            raise SettingError("torsional_dashpot_ratio", "it needs floors with rotational inertia. Remove it.")
         return buildings.with_storey_dashpots(structure, self.damping, self.torsional_dashpot_ratio)
 
 
@@ -65,6 +69,9 @@ class UniformBuilding(BuildingSettings):
         *("stiffness_ratio", "storey_height"),
     )
 
+    def states_period(self) -> bool:
+        return True
+
     def storey_names(self) -> tuple[str, ...]:
         return ()
 
@@ -87,11 +94,18 @@ class StoreyTable(BuildingSettings):
     file: File = setting(
         REQUIRED,
         "Columns `storey`, `mass`, `kx`, `ky`, `k_theta`, `ex`, `ey`, `height`, `bx`, `by`, "
-        "and `radius_of_gyration` or `inertia`.",
+        "and `radius_of_gyration` or `inertia`. A plane building needs only "
+        "`storey`, `mass`, `kx` or `ky`, and `height`.",
     )
 
-    @remembered(*ADJUSTMENTS, "torsional_dashpot_ratio")
+    def remarks(self) -> list[str]:
+        return self._read()[1] + super().remarks()
+
     def _assembled(self) -> Structure:
+        return self._read()[0]
+
+    @remembered(*ADJUSTMENTS, "torsional_dashpot_ratio")
+    def _read(self) -> tuple[Structure, list[str]]:
         return read_storey_building(self.file, MAX_STOREYS)
 
 
@@ -100,7 +114,9 @@ class Floor(Settings):
 
     mass: Mass = setting(REQUIRED, "The floor's mass.")
     height: Length = setting(REQUIRED, "The storey's height.")
-    inertia: Annotated[float, Number("kg m^2", above=0)] | None = setting(None, "By default a uniform slab's.")
+    inertia: Annotated[float, Number("kg m^2", least=0)] | None = setting(
+        None, "By default a uniform slab's; 0 for none."
+    )
 
 
 class Frame(Settings):
@@ -140,7 +156,18 @@ class FrameBuilding(BuildingSettings):
     floors: list[Floor] = setting(REQUIRED, "Lowest first.", min_length=1, max_length=MAX_STOREYS)
     frames: list[Frame] = setting(REQUIRED, "At least three.", min_length=1, max_length=200)
 
-    def _assembled(self) -> Structure:
+    def remarks(self) -> list[str]:
+        stated = self._stated()
+        return rigid_remarks((self._softened(stated) != stated).any(axis=(0, 2))) + super().remarks()
+
+    def storey_names(self) -> tuple[str, ...]:
+        return ()
+
+    def _dashpot_source(self) -> str | None:
+        return "the frames' `dashpots`" if any(frame.dashpots for frame in self.frames) else None
+
+    def _stated(self) -> FloatArray:
+        """(frame, storey, storey): each frame's storey shear per unit drift."""
         names, matrices = [frame.name for frame in self.frames], []
         for index, frame in enumerate(self.frames):
             with placed("frames", index):
@@ -148,10 +175,25 @@ class FrameBuilding(BuildingSettings):
                     raise SettingError("name", f"another frame is called '{frame.name}'. Rename one.")
                 matrices.append(frame.by_drift(len(self.floors)))
                 self._only_for_dashpots("dashpots", frame.dashpots is not None)
+        return np.array(matrices)
+
+    def _softened(self, stated: FloatArray) -> FloatArray:
+        """Only storey stiffnesses can be told apart as rigid; a full matrix stays as it is."""
+        by_storey = np.array([frame.stiffness_matrix is None for frame in self.frames])
+        found = stated.copy()
+        if by_storey.any():
+            with placed("frames"):
+                storeys = softened(diagonal(stated[by_storey]).T, sum(floor.mass for floor in self.floors))
+            found[by_storey] = diagonal_matrix(storeys.T)
+        return found
+
+    def _assembled(self) -> Structure:
         slab = (self.plan[0] ** 2 + self.plan[1] ** 2) / 12
-        mass, inertia, height = np.transpose([(f.mass, f.inertia or f.mass * slab, f.height) for f in self.floors])
+        mass, inertia, height = np.transpose(
+            [(f.mass, f.mass * slab if f.inertia is None else f.inertia, f.height) for f in self.floors]
+        )
         geometry = np.array([buildings.frame_geometry(frame.angle, frame.through) for frame in self.frames])
-        frames = Frames(tuple(names), geometry, np.array(matrices))
+        frames = Frames(tuple(frame.name for frame in self.frames), geometry, self._softened(self._stated()))
         return buildings.frame_building(mass, inertia, height, np.tile(self.plan, (len(mass), 1)), frames)
 
     def _with_dashpots(self, structure: Structure) -> Structure:

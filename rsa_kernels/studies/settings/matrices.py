@@ -1,6 +1,8 @@
 """Settings for a model given by its matrices."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -12,9 +14,10 @@ from rsa_kernels.errors import InputError, SettingError
 from rsa_kernels.inputs import units
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.matrices import MAX_DEGREES_OF_FREEDOM, read_matrix
+from rsa_kernels.structures import constraints
 from rsa_kernels.structures.matrices import SupportDof, matrix_structure
-from rsa_kernels.structures.model import AXES, Floors, Labels, Response, Responses, Structure
-from rsa_kernels.structures.storey_files import StoreyRows
+from rsa_kernels.structures.model import Floors, Labels, Response, Responses, Structure
+from rsa_kernels.structures.storey_files import read_diaphragms
 from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, ModeNumber
 from rsa_kernels.studies.settings.values import (
     REQUIRED,
@@ -94,33 +97,52 @@ class Matrices(FloorSettings):
         [], "Responses beyond `base_shear_y` and the like, and the diaphragms'.", max_length=200
     )
     diaphragms: File | None = setting(
-        None, "A table of rigid floors: `storey`, the degrees of freedom `x`, `y` and `rotation`, `height`, `bx`, `by`."
+        None,
+        "A table of rigid floors: `storey`, the degrees of freedom `x`, `y` and `rotation`, `height`, `bx`, `by`, "
+        "and `at_x` and `at_y` if those degrees of freedom are not on one vertical line.",
     )
     supports: list[Support] = setting([], "Supports whose degrees of freedom are in the matrices.", max_length=200)
     max_modes: ModeNumber | None = setting(None, "How many modes to find: all, or 50 of a large sparse model.")
 
-    @remembered(*ADJUSTMENTS)
+    def remarks(self) -> list[str]:
+        return self._read()[1] + super().remarks()
+
+    def _dashpot_source(self) -> str | None:
+        return self.damping_matrix and f"`damping_matrix` {self.damping_matrix.name}"
+
     def _assembled(self) -> Structure:
+        return self._read()[0]
+
+    @remembered(*ADJUSTMENTS)
+    def _read(self) -> tuple[Structure, list[str]]:
         if (self.damping_model == "dashpots") != (self.damping_matrix is not None):
             raise SettingError("damping_matrix", "it goes with `damping_model: dashpots`. Give both, or neither.")
         stiffness = read_matrix(self.stiffness, "K", "stiffness")
-        size, floors = stiffness.shape[0], self._floors(stiffness.shape[0])
+        size = stiffness.shape[0]
+        stiffness, masses = _square(self.stiffness, stiffness, size), read_matrix(self.mass, "M", "mass")
+        if size > 1 and sorted(masses.shape) == [1, size]:
+            masses = scipy.sparse.diags_array(masses.toarray().ravel())
+        masses = _square(self.mass, masses, size)
+        if leftover := constraints.multipliers(stiffness):
+            raise self.stiffness.error(leftover)
+        if leftover := constraints.penalty_in_mass(masses, stiffness):
+            raise self.mass.error(leftover)
         force, length = units.factor(self.force_unit, "N"), units.factor(self.length_unit, "m")
+        floors, remarks = (
+            read_diaphragms(self.diaphragms, MAX_STOREYS, masses, length) if self.diaphragms else (None, [])
+        )
         # Every coordinate is scaled as a length, which does no harm where it is not reported by itself.
         unit = np.full(size, length)
         if floors:
             unit[floors.dofs["rotation"]] = 1
         per_unit = scipy.sparse.diags_array(1 / unit)
 
-        def in_si(source: Source, *names: str) -> Matrix:
-            matrix = stiffness if names[0] == "K" else read_matrix(source, *names)
-            if names[0] == "M" and size > 1 and sorted(matrix.shape) == [1, size]:
-                matrix = scipy.sparse.diags_array(matrix.toarray().ravel())
-            if matrix.shape != (size, size):
-                raise source.error(f"its shape is {matrix.shape}, but {size} by {size} is needed. Export it whole.")
+        def in_si(matrix: Matrix) -> Matrix:
             return force * length * (per_unit @ matrix @ per_unit)
 
-        mass, springs = in_si(self.mass, "M", "mass"), in_si(self.stiffness, "K")
+        mass, springs, dashpots = in_si(masses), in_si(stiffness), None
+        if self.damping_matrix:
+            dashpots = in_si(_square(self.damping_matrix, read_matrix(self.damping_matrix, "C", "damping"), size))
         influence = {axis: vector * unit / length for axis, vector in self._influence(size, floors, mass).items()}
         supports = [
             SupportDof(index, axis, dof - 1)
@@ -134,33 +156,35 @@ class Matrices(FloorSettings):
         _check_dofs(np.array(used, dtype=int) + 1, size, once=True)
         if self.supports and (floors or len({support.support for support in supports}) < len(self.supports)):
             raise SettingError("supports", "each needs `x`, `y` or `z`, and they cannot go with `diaphragms`.")
-        structure = matrix_structure(
-            mass,
-            springs,
-            influence,
-            dashpots=in_si(self.damping_matrix, "C", "damping") if self.damping_matrix else None,
-            responses=self._named(stiffness, unit, force, length)
-            + _reactions(springs, supports)
-            + _base_shears(springs, influence),
-            floors=floors,
-            positions=[support.position for support in self.supports],
-            support_dofs=supports,
-        )
+        fixed = np.array([support.dof for support in supports], dtype=int)
+        if leftover := constraints.penalty_on_support(stiffness, fixed):
+            raise self.stiffness.error(leftover)
+        remarks += [f"{self.stiffness.name}: {own}" for own in constraints.stiff_support_links(stiffness, fixed)]
+        named = self._named(stiffness, unit, force, length)
+        with self._naming_files():
+            structure = matrix_structure(
+                mass,
+                springs,
+                influence,
+                dashpots=dashpots,
+                responses=named + _reactions(springs, supports) + _base_shears(springs, influence),
+                floors=floors,
+                positions=[support.position for support in self.supports],
+                support_dofs=supports,
+            )
         most = structure.available_modes
-        return replace(structure, max_modes=min(self.max_modes or structure.max_modes or most, most))
+        return replace(structure, max_modes=min(self.max_modes or structure.max_modes or most, most)), remarks
 
-    def _floors(self, size: int) -> Floors | None:
-        if not self.diaphragms:
-            return None
-        rows = StoreyRows(self.diaphragms, MAX_STOREYS)
-        dofs = {axis: rows.column(axis, "") for axis in AXES}
-        for column in dofs.values():
-            rows.refuse((column % 1 != 0) | (column > size), f"degrees of freedom are whole numbers from 1 to {size}.")
-        height, bx, by = (rows.column(name, "m") for name in ("height", "bx", "by"))
-        placed = [rows.table.find(name) is not None for name in ("at_x", "at_y")]
-        at = np.transpose([rows.column(f"at_{a}", "m", signed=True) if has else 0 * bx for a, has in zip("xy", placed)])
-        numbers = {axis: column.astype(int) - 1 for axis, column in dofs.items()}
-        return Floors(numbers, height, np.c_[bx, by], centre=at, middle=None if any(placed) else at)
+    @contextmanager
+    def _naming_files(self) -> Iterator[None]:
+        """Put its file's name before an error about one matrix."""
+        try:
+            yield
+        except InputError as error:
+            for name, source in (("mass", self.mass), ("stiffness", self.stiffness), ("damping", self.damping_matrix)):
+                if source and str(error).startswith(f"the {name} matrix"):
+                    raise source.error(str(error)) from None
+            raise
 
     def _influence(self, size: int, floors: Floors | None, mass: Matrix) -> dict[str, FloatArray]:
         if self.supports and self.influence:
@@ -197,6 +221,12 @@ class Matrices(FloorSettings):
                 )
             )
         return Responses(tuple(families), labels)
+
+
+def _square(source: Source, matrix: Matrix, size: int) -> Matrix:
+    if matrix.shape != (size, size):
+        raise source.error(f"its shape is {matrix.shape}, but {size} by {size} is needed. Export it whole.")
+    return scipy.sparse.csr_array(matrix)
 
 
 def _reactions(stiffness: Matrix, supports: list[SupportDof]) -> Responses:

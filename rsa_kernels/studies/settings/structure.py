@@ -8,6 +8,8 @@ from rsa_kernels.dynamics.modes import Damping
 from rsa_kernels.errors import SettingError
 from rsa_kernels.structures.floors import shift_mass
 from rsa_kernels.structures.model import Structure, scale
+from rsa_kernels.structures.plausibility import implausible
+from rsa_kernels.studies.settings.dashpots import check_massless_dashpots, dashpot_remarks
 from rsa_kernels.studies.settings.values import (
     Choice,
     DampingRatio,
@@ -47,6 +49,22 @@ class StructureSettings(Settings):
     def damping_rule(self) -> Damping:
         return Damping(self.damping_model, self.damping, self.rayleigh_modes, self.rayleigh_periods)
 
+    def remarks(self) -> list[str]:
+        structure = self.build()
+        if not np.all(structure.possible):
+            return super().remarks()
+        found = implausible(structure, period_stated=self.states_period())
+        if structure.dashpots is not None and (source := self._dashpot_source()):
+            found += [f"{source}: {remark}" for remark in dashpot_remarks(structure)]
+        return super().remarks() + found
+
+    def states_period(self) -> bool:
+        return getattr(self, "period", None) is not None
+
+    def _dashpot_source(self) -> str | None:
+        """What gives the dashpots, where `damping` does not."""
+        return None
+
     def storey_names(self) -> tuple[str, ...]:
         """Lowest first, where the model names its storeys."""
         floors = self._assembled().floors
@@ -72,6 +90,8 @@ class FloorSettings(StructureSettings):
         for shaking, offset in (("y", self.mass_offset_x), ("x", self.mass_offset_y)):
             if offset:
                 structure = shift_mass(structure, shaking, np.array([offset]))
+        if structure.massless and structure.dashpots is not None:
+            check_massless_dashpots(structure)
         return structure
 
 
