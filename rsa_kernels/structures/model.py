@@ -76,9 +76,10 @@ class FloorRows:
     """Floors whose movements are not coordinates themselves, as in a basis of modes. Axes are x, y and rotation."""
 
     movement: FloatArray  # (axis, storey, dof), at each floor's `centre`
-    mass: FloatArray  # (..., storey). Inertia is in M alone: moving a mass does not change its own
+    mass: FloatArray  # (..., 2, storey), along x and y. Inertia is in M alone: moving a mass does not change its own
     force: FloatArray | None = None  # (..., axis, storey, dof): what each floor adds to the storeys' forces
     moved: dict[str, FloatArray] = field(default_factory=dict)  # by shaking: each mass's present lever about `centre`
+    moment: FloatArray | None = None  # (..., 2, storey, dof): of the parts of `force` that act above or below the floor
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class Floors:
     dofs: dict[str, IntArray]  # of "x", "y" and "rotation", those that the floors have; empty with `rows`
     height: FloatArray  # (..., storey)
     plan: FloatArray  # (storey, 2): bx and by, which are zero for a building without twist
-    carry_all_mass: bool = True  # with `dofs`: whether K's rows there are all that the storeys carry
+    carry_all_mass: bool = True  # whether the floors' forces are all that the storeys carry
     centre: FloatArray | None = None  # (storey, 2): nominal centre of mass, where movements are taken; or the origin
     middle: FloatArray | None = None  # (storey, 2): halfway between the edges; or the centre
     names: tuple[str, ...] = ()
@@ -108,7 +109,7 @@ class Floors:
 
     @property
     def has_forces(self) -> bool:
-        return self.rows.force is not None if self.rows else self.carry_all_mass
+        return self.carry_all_mass and not (self.rows and self.rows.force is None)
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,7 @@ class Structure:
     max_modes: int | None = None
     massless: int = 0  # how many independent movements of a dense model have no inertia, and so no mode
     support_mass: dict[str, Batch] = field(default_factory=dict)  # the part of `total_mass` that no mode can hold
+    reduced_modes: int = 0  # of a reduced model (K = I, M diagonal and descending): how many true modes it holds
 
     @property
     def size(self) -> int:
@@ -157,6 +159,8 @@ class Structure:
     @property
     def available_modes(self) -> int:
         """How many modes can be found. Lanczos needs one to spare."""
+        if self.reduced_modes:
+            return self.reduced_modes
         return int(np.count_nonzero(self.mass.diagonal())) - 1 if self.sparse else self.size - self.massless
 
     @property
@@ -170,8 +174,8 @@ def scale(structure: Structure, mass: Batch = 1.0, stiffness: Batch = 1.0) -> St
         return structure
     frames, supports, floors = structure.frames, structure.supports, structure.floors
     if floors and (rows := floors.rows):
-        force = None if rows.force is None else rows.force * expand(stiffness, 3)
-        floors = replace(floors, rows=replace(rows, mass=rows.mass * expand(mass), force=force))
+        force, moment = (None if own is None else own * expand(stiffness, 3) for own in (rows.force, rows.moment))
+        floors = replace(floors, rows=replace(rows, mass=rows.mass * expand(mass, 2), force=force, moment=moment))
 
     def stiffened(family: Response) -> Response:
         static = None if family.pseudo_static is None else scaled(family.pseudo_static, stiffness)
