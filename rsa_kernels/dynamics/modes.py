@@ -21,6 +21,7 @@ from rsa_kernels._arrays import (
     times,
 )
 from rsa_kernels.dynamics.graded import refined, spread_widely
+from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.dynamics.repeated_modes import REPEATED, alike, gathering_turn, uncoupling_turn, with_whole_last_group
 from rsa_kernels.dynamics.rounding import NEGLIGIBLE, cancelled, significant, significant_rows, without_stray_movements
 from rsa_kernels.structures.matrices import condensed_basis, sparse_factor
@@ -114,6 +115,10 @@ def solve_modes(structure: Structure, damping: Damping | None = None, *, along: 
     With `along`, modes that shaking in that direction cannot excite are left out where that is known
     beforehand, and their frequencies are kept as `idle`.
     """
+    damping = damping or Damping()
+    if damping.model == "rayleigh" and not damping.periods and (structure.max_modes or np.inf) < max(damping.modes):
+        enough = replace(structure, max_modes=min(max(damping.modes), structure.available_modes))
+        damping = damping.anchored(solve_modes(enough).frequency)
     mass, stiffness, idle = structure.mass, structure.stiffness, np.empty(0)
     apart = [axis for axis in structure.uncoupled if along and axis != along]
     if structure.sparse:
@@ -132,7 +137,7 @@ def solve_modes(structure: Structure, damping: Damping | None = None, *, along: 
     else:
         values, shapes = _first_whole_groups(*_dense_modes(structure), structure.max_modes)
     frequency = np.sqrt(values)
-    return damped(Modes(frequency, shapes, np.zeros_like(frequency), None, idle), structure, damping or Damping())
+    return damped(Modes(frequency, shapes, np.zeros_like(frequency), None, idle), structure, damping)
 
 
 def damped(modes: Modes, structure: Structure, damping: Damping) -> Modes:
@@ -198,7 +203,12 @@ def with_residual_modes(modes: Modes, structure: Structure, damping: Damping, lo
     basis = rest @ (vectors[:, real] / np.sqrt(values[real]))
     values, vectors = np.linalg.eigh(project(structure.stiffness, basis))
     frequency, shapes = np.r_[modes.frequency, np.sqrt(values)], np.c_[modes.shapes, basis @ vectors]
-    return damped(Modes(frequency, shapes, 0 * frequency), structure, damping)
+    found = damped(Modes(frequency, shapes, 0 * frequency), structure, damping)
+    if damping.model != "mass_proportional":
+        return found
+    # That rule leaves next to no damping at these vectors' frequencies, at which they only follow the ground.
+    least = LEAST_STATIONARY_DAMPING * (np.arange(len(frequency)) >= len(modes.frequency))
+    return replace(found, damping=np.maximum(found.damping, least))
 
 
 def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rsa_kernels._arrays import Batch, FloatArray, bilinear, diagonal_matrix, expand, join, outer, times
+from rsa_kernels._arrays import Batch, BoolArray, FloatArray, bilinear, diagonal_matrix, expand, join, outer, times
 from rsa_kernels.dynamics import combination
 from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes, paired
-from rsa_kernels.dynamics.modes import Modes, static_response
+from rsa_kernels.dynamics.modes import Modes, static_response, static_solution
 from rsa_kernels.dynamics.repeated_modes import alike
 from rsa_kernels.dynamics.rounding import cancelled, driven_modes
 from rsa_kernels.methods.icqc import Spectrum, spectral_displacement
@@ -68,8 +68,14 @@ class ModalAnalysis:
             return terms
         missing = load - times(self.structure.mass, times(modes.shapes, participation))
         missing = np.where(np.abs(missing) <= 1e-7 * np.abs(load).max(axis=-1, keepdims=True), 0.0, missing)
-        static = expand(static_response(self.structure, self.rows, missing))
+        static = expand(np.where(self._unmoved(load), 0.0, static_response(self.structure, self.rows, missing)))
         return join([terms, np.where(static == 0, 0.0, static * shaking.zero_period)])
+
+    def _unmoved(self, load: FloatArray) -> BoolArray:
+        """(..., response): which neither the modes nor the whole load, acting statically, can move."""
+        in_modes = times(np.abs(self._modal_rows), np.abs(self.modes.participation(load)))
+        moved = static_solution(self.structure, expand(load))
+        return (in_modes == 0) & cancelled(self.rows @ moved, np.abs(self.rows) @ np.abs(moved))[..., 0]
 
     def _correlation(self, rule: str, shaking: Shaking) -> FloatArray:
         frequency, damping = self.modes.frequency, self.modes.damping
