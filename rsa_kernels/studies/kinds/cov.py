@@ -198,7 +198,8 @@ class Cov(structural.Shaken):
                 results[approach] = self._sampled(variation, power, spreads, outcome.status == Status.ok)
             else:
                 results[approach] = _first_order(variation, power, spreads, approach == "normal_modes")
-            outcome.caution(np.isnan(results[approach]["_rms"]).any(axis=-1), Caution.approach_undefined, [approach])
+            undefined = np.isnan(results[approach]["_cov"]).any(axis=-2) & (results[approach]["_rms"] != 0)
+            outcome.caution(undefined.any(axis=-1), Caution.approach_undefined, [approach])
         for suffix, inner in (("_rms", 1), ("_cov", 2), ("_rate", 2)):
             values = structural.by_approach({name: own[suffix] for name, own in results.items()}, approaches, inner)
             factors = structural.displacement_factors(found, motion) if suffix == "_rms" else 1
@@ -240,7 +241,10 @@ def _first_order(
     variation: Variation, power: PowerSpectrum, spreads: dict[str, Batch], normal_modes: bool
 ) -> dict[str, FloatArray]:
     found = first_order(variation, power, list(spreads), normal_modes=normal_modes)
-    covs = [expand(spread) * np.sqrt((found.rates[source] ** 2).sum(axis=0)) for source, spread in spreads.items()]
+    covs = []
+    for source, spread in spreads.items():
+        steady = (expand(spread) == 0) & (found.rms > 0)  # Its rate may be undefined, and does not matter.
+        covs.append(np.where(steady, 0.0, expand(spread) * np.sqrt((found.rates[source] ** 2).sum(axis=0))))
     return {
         "_rms": found.rms,
         "_cov": stack([*covs, np.sqrt(sum(cov**2 for cov in covs))], -2),

@@ -173,6 +173,9 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         outcome.caution(np.isnan(moments[0, kept]).any(), Caution.approach_undefined)
         for axis in shakings:
             structural.warn_of_missing_mass(outcome, structure, modes, axis)
+            # Ritz vectors hold the rest of the mass, but are no substitute for the modes that carry most of it.
+            held = structural.mass_ratios(structure, modes, axis)
+            outcome.caution(held[modes.first(count)].sum() < held.sum() / 2, Caution.low_effective_mass)
         return outcome
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
