@@ -3,13 +3,15 @@ import pytest
 import scipy
 from numpy.testing import assert_allclose
 from published import barron_and_ayala_study
-from support import BUILDING, CLOUGH_PENZIEN, GROUND, computed
+from support import BUILDING, CLOUGH_PENZIEN, GROUND, KANAI_TAJIMI, computed
 
 from rsa_kernels import InputError, dynamics, methods, motion, structures
 from rsa_kernels.dynamics.hysteresis import YieldingBuilding
 from rsa_kernels.dynamics.quadrature import gauss_rule
+from rsa_kernels.methods.linearisation import Linearisation
 from rsa_kernels.methods.transfer import storey_drifts
 from rsa_kernels.structures.buildings import with_edge_frames
+from rsa_kernels.studies.contract import Caution
 
 SMALL = BUILDING | {"storeys": 2, "damping_model": "stiffness_proportional"}
 FORMS = ["truncated_as_printed", "truncated", "gaussian"]
@@ -165,3 +167,34 @@ def test_a_real_record_pair_is_its_own_single_sample(records):
 def test_impossible_settings_are_refused(settings, words):
     with pytest.raises(InputError, match=words):
         ductility(**settings)
+
+
+PLASTIC = {
+    "kind": "ductility",
+    "structure": BUILDING | {"storeys": 1},
+    "motion": KANAI_TAJIMI,
+    "strength_reduction": 3,
+    "exponent": 1,
+    "approaches": ["gaussian", "monte_carlo"],
+    "samples": 8,
+}
+
+
+def test_a_drift_with_no_stationary_variance_within_reach_is_nan_and_the_simulation_stands():
+    found = computed(PLASTIC, grid={"post_yield_ratio": [0, 1e-6, 1e-4, 0.1]})
+    assert found.ductility.sel(approach="gaussian").isnull().all(["storey", "frame"]).values.tolist() == [1, 1, 1, 0]
+    assert ((found.warning & Caution.slow_drift) > 0).values.tolist() == [1, 1, 1, 0]
+    assert found.ductility_density.sel(approach="monte_carlo").notnull().all()
+
+
+def test_a_motion_without_low_frequencies_needs_no_stiffness_after_yield():
+    found = computed(PLASTIC, motion=CLOUGH_PENZIEN, approaches=["gaussian"], grid={"post_yield_ratio": [0, 1e-5]})
+    assert_allclose(found.ductility[0], found.ductility[1], 1e-3, equal_nan=False)
+
+
+def test_a_form_that_does_not_converge_leaves_the_others(monkeypatch):
+    solve = Linearisation.ductility
+    monkeypatch.setattr(Linearisation, "ductility", lambda *given: None if given[-1] == "truncated" else solve(*given))
+    found = computed(PLASTIC, approaches=["truncated", "gaussian"])
+    assert found.ductility.isnull().any(["storey", "frame"]).values.tolist() == [True, False]
+    assert found.warning == Caution.approach_undefined
