@@ -15,7 +15,7 @@ STOREYS = (EXAMPLES / "seven_storeys.csv").read_text()
 
 
 def building(text, encoding="utf-8"):
-    return read_storey_building(Source("storeys.csv", text.encode(encoding)), 200)
+    return read_storey_building(Source("storeys.csv", text.encode(encoding)), 200)[0]
 
 
 @pytest.mark.parametrize(
