@@ -109,6 +109,29 @@ class Layout:
         return replace(self, variables=variables)
 
 
+def merged(layouts: Iterable[Layout]) -> Layout:
+    """Every variable and label that one of these has, in the order met. A label whose names differ gets them all."""
+    variables: dict[str, Variable] = {}
+    labels: dict[str, dict[Any, None]] = {}
+    notes: dict[str, dict[str, None]] = {}
+    names: dict[tuple[str, str], dict[Any, dict[str, None]]] = {}
+    for layout in layouts:
+        variables |= layout.variables
+        for dim, own in layout.labels.items():
+            labels.setdefault(dim, {}).update(dict.fromkeys(own))
+        for name, note in layout.notes.items():
+            notes.setdefault(name, {})[note] = None
+        for name, coordinate in layout.coordinates.items():
+            for label, text in coordinate.names.items():
+                names.setdefault((name, coordinate.dim), {}).setdefault(label, {})[text] = None
+
+    def joined(texts: dict[Any, dict[str, None]]) -> dict[Any, str]:
+        return {key: " | ".join(list(own)[:20]) for key, own in texts.items()}
+
+    coordinates = {name: Coordinate(dim, joined(own)) for (name, dim), own in names.items()}
+    return Layout(variables, {dim: list(own) for dim, own in labels.items()}, joined(notes), coordinates)
+
+
 @dataclass
 class Outcome:
     """Arrays by variable, each with its own dimensions last; any axis before them runs over the batch."""
