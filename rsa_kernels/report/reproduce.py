@@ -6,21 +6,23 @@ from typing import Any
 import numpy as np
 import yaml
 
+from rsa_kernels.pipeline.reading.axes import Axis
 from rsa_kernels.pipeline.reading.validation import outermost, with_values
 from rsa_kernels.studies.settings.values import rounded
 
 
 def study_text(task: dict[str, Any]) -> str:
     """A study file of this one study, with every default written out."""
-    varied = outermost(tuple(axis["path"]) for axis in task["axes"])
+    axes = list(map(Axis.restored, task["axes"]))
+    varied = outermost(column.path for axis in axes for column in axis.columns)
     settings = _without_nulls(with_values(task["settings"], ((path, None) for path in varied)))
-    settings = {"kind": settings.pop("kind")} | settings
+    settings = {"kind": settings.pop("kind")} | settings | task["listed"]
     lines = [
         "studies:",
         f"  {_flow(task['name'])}:",
         *(f"    {key}: {_flow(value)}" for key, value in settings.items()),
     ]
-    grid = [f"      {_flow(axis['name'])}: {_flow(_values(axis['labels']))}" for axis in task["axes"]]
+    grid = [f"      {_flow(axis.name)}: {_flow(_values(axis.labels))}" for axis in axes if axis.of_grid]
     return "\n".join(lines + ["    grid:"] * bool(grid) + grid)
 
 

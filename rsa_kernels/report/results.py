@@ -21,7 +21,7 @@ class Results:
         self.status: IntArray = np.asarray(dataset["status"][...])
         self.axes: tuple[str, ...] = dataset["status"].dimensions
         self.labels = {dim: netcdf.labels_of(dataset, dim) for dim in dataset.dimensions}
-        self.names = [name for name in dataset.variables if name not in (*self.labels, "status", "warning")]
+        self.names = netcdf.result_names(dataset)
 
     def dims(self, name: str) -> tuple[str, ...]:
         return self.dataset[name].dimensions

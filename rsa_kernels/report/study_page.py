@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.pipeline.jobs import netcdf
 from rsa_kernels.pipeline.jobs.task import read_task, snapshots
+from rsa_kernels.pipeline.reading.axes import Axis
 from rsa_kernels.pipeline.reading.validation import validate, with_values
 from rsa_kernels.pipeline.store.folder import Store, write_json
 from rsa_kernels.report import canvas, findings, printed
@@ -24,7 +25,7 @@ from rsa_kernels.report.views import View, views
 from rsa_kernels.studies.base import Plot
 from rsa_kernels.studies.registry import KINDS
 
-_DESCRIBED = ("Conventions", "title", "history", "kind", "settings", "input_hashes", "versions")
+_DESCRIBED = ("Conventions", "title", "history", "kind", "settings", "input_hashes", "versions", "points", "comment")
 
 
 def plot_study(store: Store, study: str) -> None:
@@ -77,7 +78,9 @@ def _figures(
     store: Store, task: dict[str, Any], results: Results, fitted: list[View], beside: list[dict[str, Any]]
 ) -> Iterator[tuple[str, Figure]]:
     middle = results.middle if (results.status == 0).any() else dict.fromkeys(results.axes, 0)
-    changes = ((tuple(axis["path"]), axis["values"][middle[axis["name"]]]) for axis in task["axes"])
+    changes = (
+        (own.path, own.values[middle[axis.name]]) for axis in map(Axis.restored, task["axes"]) for own in axis.columns
+    )
     study = validate(with_values(task["definition"], changes), snapshots(store))
     possible = bool(np.all(study.model().possible)) if hasattr(study, "model") else True
     if possible:

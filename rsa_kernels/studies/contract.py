@@ -68,6 +68,7 @@ class Variable:
     description: str
     family: str = ""  # the response that it belongs to, by which `outputs` may name it
     reference: str | None = None  # the approach that its `_error` is measured against
+    joint: bool = False  # it depends on which approaches run together, so they cannot be stored apart
 
 
 @dataclass(frozen=True)
@@ -157,6 +158,15 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class Group:
+    """Points of a batch that turned out to have one layout."""
+
+    points: IntArray
+    layout: Layout
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
 class Cost:
     """Rough needs on one core, for sizing blocks and jobs."""
 
@@ -164,6 +174,7 @@ class Cost:
     batch: int = 1  # points per call
     setup: float = 0.0  # seconds once per job, such as compiling
     megabytes: float = 100.0  # working memory
+    guessed: bool = False  # nothing is known of `seconds`
 
 
 #: In `Figure.select`: the highest storey that a point has.

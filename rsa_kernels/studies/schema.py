@@ -24,6 +24,49 @@ _GRID = {
     "additionalProperties": {"anyOf": [{"type": "array", "minItems": 1}, _RANGE, _BOUND]},
 }
 
+_PAIR = {"type": "array", "items": _BOUND, "minItems": 2, "maxItems": 2}
+_TRUNCATE = {"anyOf": [{"type": "boolean"}, _PAIR]}
+
+
+def _mapping(required: list[str], **properties: Any) -> dict[str, Any]:
+    return {"type": "object", "properties": properties, "required": required, "additionalProperties": False}
+
+
+_DISTRIBUTION = _mapping(
+    [],
+    uniform=_PAIR,
+    log_uniform=_PAIR,
+    normal=_mapping(["mean", "std"], mean=_BOUND, std=_BOUND, truncate=_TRUNCATE),
+    lognormal=_mapping(["mean", "cov"], mean=_BOUND, cov=_BOUND, truncate=_TRUNCATE),
+    choice={"type": ["array", "string"]},
+    truncate=_TRUNCATE,
+)
+_POINTS = {
+    "grid": _GRID,
+    "cases": {
+        "description": "A table with a row for each point, or a list of mappings.",
+        "anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "object"}, "minItems": 1}],
+    },
+    "random": {"description": "Scrambled Sobol' points through each setting's distribution."}
+    | _mapping(
+        ["draws", "settings"],
+        draws={"type": "integer", "minimum": 1},
+        seed={"type": "integer", "minimum": 0},
+        sensitivity={"type": "boolean"},
+        truncate={"type": "boolean"},
+        settings={"type": "object", "additionalProperties": _DISTRIBUTION},
+    ),
+    "search": {"description": "Find the least or largest value of a variable between the grid's points."}
+    | _mapping(
+        [],
+        least={"type": "string"},
+        largest={"type": "string"},
+        at={"type": "object"},
+        over={"type": ["array", "string"]},
+        evaluations={"type": "integer", "minimum": 20},
+    ),
+}
+
 
 class _Untitled(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
@@ -41,7 +84,7 @@ def json_schema() -> dict[str, Any]:
     for group in groups.values():
         group["required"] = [name for name in group.get("required", ()) if name in ("kind", "type")]
         if "kind" in group["properties"]:
-            group["properties"]["grid"] = _GRID
+            group["properties"] |= _POINTS
     study = {
         "type": "object",
         "required": ["kind"],

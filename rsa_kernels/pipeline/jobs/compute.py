@@ -2,25 +2,29 @@
 
 import ctypes
 import itertools
-import json
 import logging
+import math
 import platform
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, IntArray, ratio
+from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.errors import InputError
+from rsa_kernels.pipeline.jobs.search import run_search
 from rsa_kernels.pipeline.jobs.task import read_task, snapshots
+from rsa_kernels.pipeline.reading.axes import Side, identities
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.pipeline.reading.validation import Files, validate, with_values
-from rsa_kernels.pipeline.store.block_files import Part, ValueBox, write_block
-from rsa_kernels.pipeline.store.boxes import size_of
+from rsa_kernels.pipeline.store.block_files import Part, Work, write_block
+from rsa_kernels.pipeline.store.boxes import ValueBox, shape_of
 from rsa_kernels.pipeline.store.folder import Store
+from rsa_kernels.pipeline.store.scope import Scope
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Flagged, Layout, Outcome, Status
 
@@ -31,16 +35,24 @@ Arrays = dict[str, FloatArray]
 def compute_block(store: Store, name: str) -> None:
     _reuse_freed_memory()
     task = read_task(store, name)
+    work = Work.restored(task["work"])
+    if work.search:
+        run_search(store, task["key"], work, lambda own: _compute(store, task, own))
+    else:
+        _compute(store, task, work)
+
+
+def _compute(store: Store, task: dict[str, Any], work: Work) -> None:
     groups: dict[str, list[Part]] = {}
-    start, began = 0, time.perf_counter()
+    start, began, name = 0, time.perf_counter(), work.name(task["key"])
     with np.errstate(all="ignore"):  # Flagged points may divide by zero; what comes out is checked instead.
-        for box in task["boxes"]:
-            for part in _compute_box(task, box, start, snapshots(store)):
-                groups.setdefault(json.dumps(asdict(part.layout)), []).append(part)
-            start += size_of(list(box.values()))
+        for box in work.boxes:
+            for part in _compute_box(task, box, work.scope, start, snapshots(store)):
+                groups.setdefault(repr(part.layout), []).append(part)
+            start += math.prod(shape_of(box))
     print(f"block {name}: {start} points took {time.perf_counter() - began:.3f} s in the kernels", file=sys.stderr)
     parts = [Part(group[0].layout, _joined([part.arrays for part in group])) for group in groups.values()]
-    write_block(store.block(task["key"], name), task["boxes"], parts)
+    write_block(store.block(task["key"], name), work, parts)
 
 
 def _reuse_freed_memory() -> None:
@@ -51,32 +63,58 @@ def _reuse_freed_memory() -> None:
         ctypes.CDLL(None).mallopt(mmap_threshold, 32_000_000)
 
 
-def _compute_box(task: dict[str, Any], box: ValueBox, start: int, files: Files) -> Iterator[Part]:
+def _compute_box(task: dict[str, Any], box: ValueBox, scope: Scope, start: int, files: Files) -> Iterator[Part]:
     """One part for each combination of the values that cannot be batched."""
-    names = sorted(box)
-    paths = {name: tuple(task["paths"][name]) for name in names}
-    batched = [name for name in names if name in task["batched"]]
-    looped = [name for name in names if name not in batched]
-    rows = start + np.arange(size_of(list(box.values()))).reshape([len(box[name]) for name in names])
-    rows = rows.transpose([names.index(name) for name in looped + batched]).reshape(
-        size_of([box[n] for n in looped]), -1
-    )
-    mesh = np.meshgrid(*(np.array(box[name], dtype=float) for name in batched), indexing="ij")
-    arrays = {paths[name]: values.ravel() for name, values in zip(batched, mesh)}
-    for own_rows, values in zip(rows, itertools.product(*(box[name] for name in looped))):
-        changes = [(paths[name], box[name][0]) for name in batched] + [(paths[n], v) for n, v in zip(looped, values)]
+    paths = {name: tuple(path) for name, path in task["paths"].items()}
+    batched = [{name: np.array(own) for name, own in side.items() if name in task["batched"]} for side in box]
+    definition = task["definition"] | {"outputs": scope.outputs}
+    for groups in itertools.product(*(_looped_groups(side, task["batched"]) for side in box)):
+        mesh = [positions.ravel() for positions in np.meshgrid(*groups, indexing="ij")]
+        rows = start + np.atleast_1d(np.ravel_multi_index(mesh, shape_of(box)) if box else 0)
+        first = {name: own[group[0]] for side, group in zip(box, groups) for name, own in side.items()}
         try:
-            study = validate(with_values(task["definition"], changes), files)
-            whole = study.layout()
-            layout = study.kept(whole)
+            study = validate(with_values(definition, ((paths[name], own) for name, own in first.items())), files)
+            study, whole, layout = _within(study, scope)
         except InputError as error:
-            _LOG.warning("invalid settings at %s: %s", dict(zip(looped, values)), error)
-            empty = Layout({}, {})
-            yield Part(empty, _rows(_flagged(Status.invalid_settings), empty, empty, len(own_rows)) | {"row": own_rows})
+            _LOG.warning("invalid settings at %s: %s", first, error)
+            empty = Layout({}, {}, {"invalid_settings": str(error)})
+            yield Part(empty, _rows(_flagged(Status.invalid_settings), empty, empty, len(rows)) | {"row": rows})
             continue
-        chunks = np.array_split(np.arange(len(own_rows)), -(-len(own_rows) // study.cost(layout).batch))
+        arrays = {paths[n]: own[at].astype(float) for side, at in zip(batched, mesh) for n, own in side.items()}
+        size = study.cost(layout).batch if arrays else 1
+        chunks = np.array_split(np.arange(len(rows)), -(-len(rows) // size))
         results = _joined([_compute_batch(study, whole, layout, arrays, chunk) for chunk in chunks])
-        yield Part(layout.with_errors(), results | {"row": own_rows})
+        yield Part(replace(layout, labels=_with_approaches(layout, whole)), results | {"row": rows})
+
+
+def _looped_groups(side: Side, batched: list[str]) -> list[IntArray]:
+    """A side's positions, grouped by the values that cannot be batched."""
+    looped = [own for name, own in side.items() if name not in batched]
+    if not looped:
+        return [np.arange(shape_of([side])[0])]
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    for index, row in enumerate(identities(looped)):
+        groups.setdefault(row, []).append(index)
+    return [np.array(positions) for positions in groups.values()]
+
+
+def _within(study: Study, scope: Scope) -> tuple[Study, Layout, Layout]:
+    """The study with only the approaches in scope, if they can run alone; its whole layout; and what is kept of it."""
+    whole = study.layout()
+    kept, approaches = study.kept(whole), whole.labels.get("approach", [])
+    if scope.approaches and set(scope.approaches) < set(approaches):
+        with suppress(InputError):
+            fewer = study.model_copy(update={"approaches": [name for name in approaches if name in scope.approaches]})
+            own = fewer.layout()
+            variables = {name: variable for name, variable in own.variables.items() if name in kept.variables}
+            labels = {dim: own.labels[dim] if dim == "approach" else kept.labels[dim] for dim in kept.labels}
+            return fewer, own, replace(kept, variables=variables, labels=labels)
+    return study, whole, kept
+
+
+def _with_approaches(layout: Layout, whole: Layout) -> dict[str, list[Any]]:
+    """Warnings are stored by approach even where no kept variable is."""
+    return layout.labels | {dim: own for dim, own in whole.labels.items() if dim == "approach"}
 
 
 def _compute_batch(
@@ -99,7 +137,7 @@ def _flagged(status: Status) -> Outcome:
 
 
 def _rows(outcome: Outcome, whole: Layout, layout: Layout, count: int) -> Arrays:
-    """Each kept variable as (point, ...), with its error, and NaN at flagged points."""
+    """Each kept variable as (point, ...), with NaN at flagged points."""
     status, found = np.broadcast_to(outcome.status, count).astype(np.int8), {}
     for name, variable in layout.variables.items():
         values = np.asarray(outcome.values[name] if outcome.values else np.nan, dtype=float)
@@ -110,16 +148,11 @@ def _rows(outcome: Outcome, whole: Layout, layout: Layout, count: int) -> Arrays
         status[(status == 0) & np.isinf(values).reshape(count, -1).any(axis=1)] = Status.numerical_failure
     for values in found.values():
         values[status != 0] = np.nan
-    for name in layout.with_errors().variables.keys() - found.keys():
-        variable, values = layout.variables[name.removesuffix("_error")], found[name.removesuffix("_error")]
-        reference = values.take(
-            [layout.labels["approach"].index(variable.reference)], 1 + variable.dims.index("approach")
-        )
-        found[name] = ratio(values, reference) - 1
-    cautions = outcome.cautions
-    for name in whole.labels.get("approach", ()):
-        cautions = cautions | outcome.approach_cautions.get(name, 0)
-    return found | {"status": status, "warning": np.where(status == 0, cautions, 0).astype(np.int16)}
+    cautions = [
+        outcome.cautions | outcome.approach_cautions.get(name, 0) for name in whole.labels.get("approach", [""])
+    ]
+    warning = np.transpose([np.where(status == 0, own, 0) for own in cautions]).astype(np.int16)
+    return found | {"status": status, "warning": warning}
 
 
 def _joined(pieces: list[Arrays]) -> Arrays:

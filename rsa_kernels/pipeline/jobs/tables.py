@@ -52,6 +52,9 @@ def tabulate_study(store: Store, study: str) -> None:
                 continue
             _write(folder / f"{sheet.name}.csv", dataset, sheet)
             files[f"{sheet.name}.csv"] = f"{task['name']}/tables/{sheet.name}.csv"
+        if names := netcdf.search_names(dataset):
+            _write_search(folder / "search_value.csv", dataset, names)
+            files["search_value.csv"] = f"{task['name']}/tables/search_value.csv"
     store.publish(study, "tables", versions["tables"], files, skipped=skipped)
 
 
@@ -65,7 +68,7 @@ def sheets(dataset: Any, wide: tuple[WideTable, ...]) -> Iterator[Sheet]:
                     dim: own.index(table.select[dim]) for dim, own in labels.items() if dim in variable.dimensions
                 }
                 yield Sheet(table.name, [variable], table.columns, select, True)
-    names = [name for name in dataset.variables if name not in (*dataset.dimensions, "status", "warning")]
+    names = netcdf.result_names(dataset)
     while names:
         sheet = Sheet(names[0], [dataset[names.pop(0)]], "approach", {})
         for name in (sheet.name + ending for ending in _COMPANIONS):
@@ -78,7 +81,7 @@ def sheets(dataset: Any, wide: tuple[WideTable, ...]) -> Iterator[Sheet]:
 def text_cell(value: Any) -> str:
     """A label as a cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if not isinstance(value, str):
-        return f"{value:.12g}"
+        return "" if math.isnan(value) else f"{value:.12g}"
     text = f"'{value}" if re.match(r"\s*[-+=@]|[\t\r]", value) else value
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
@@ -88,15 +91,17 @@ def with_unit(name: str, unit: str) -> str:
 
 
 def _write(path: Path, dataset: Any, sheet: Sheet) -> None:
-    labels = [[text_cell(label) + "," for label in netcdf.labels_of(dataset, dim)] for dim in sheet.dims]
-    headings = [with_unit(dim, getattr(dataset[dim], "units", "")) for dim in sheet.dims]
+    columns = [[dim, *netcdf.coordinates_along(dataset, dim)] for dim in sheet.dims]
+    labels = [_label_cells(dataset, names) for names in columns]
+    headings = [with_unit(name, getattr(dataset[name], "units", "")) for names in columns for name in names]
+    leading = len(headings)
     for variable in sheet.variables:
         names = [variable.name]
         if sheet.across in variable.dimensions:
             prefix = "" if sheet.per_cent else f"{variable.name} "
             names = [f"{prefix}{label}" for label in netcdf.labels_of(dataset, sheet.across)]
         headings += [with_unit(name, "%" if sheet.per_cent else variable.units) for name in names]
-    count, status = len(headings) - len(labels), dataset["status"]
+    count, status = len(headings) - leading, dataset["status"]
     flagged = list(status.dimensions) == sheet.dims[: status.ndim]
     number = "%.3f" if sheet.per_cent else "%.9g"
     endings = [f",{own.name}\n" if flagged else "\n" for own in Status]
@@ -115,6 +120,17 @@ def _write(path: Path, dataset: Any, sheet: Sheet) -> None:
             file.write(
                 "".join(itertools.chain.from_iterable(zip(starts, numbers.replace("nan", "").split("\n"), ends)))
             )
+
+
+def _label_cells(dataset: Any, names: list[str]) -> list[str]:
+    """For each label of a dimension, the cells of its coordinates with their commas."""
+    return ["".join(text_cell(own) + "," for own in row) for row in zip(*(netcdf.labels_of(dataset, n) for n in names))]
+
+
+def _write_search(path: Path, dataset: Any, names: list[str]) -> None:
+    headings = [with_unit(name, getattr(dataset[name], "units", "")) for name in names]
+    rows = (headings, [np.asarray(dataset[name][...]).item() for name in names])
+    path.write_text("".join(",".join(map(text_cell, row)) + "\n" for row in rows), encoding="utf-8")
 
 
 def _columns(variable: Any, place: dict[str, Any], across: str) -> Any:

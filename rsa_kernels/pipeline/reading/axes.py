@@ -1,28 +1,87 @@
-"""An axis of a study's points, and its labels."""
+"""The axes of a study's points. A grid, a table of cases and random draws all end as these."""
 
 import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from rsa_kernels.pipeline.reading.document import KeyPath
 
+#: Some positions of an axis: the values of each of its settings, by dotted path.
+Side = dict[str, list[Any]]
+
 
 @dataclass(frozen=True)
-class Axis:
-    name: str
+class Column:
+    """One setting's value at each position of an axis."""
+
+    name: str  # the key as it was written
     path: KeyPath
     values: list[Any]  # validated, as JSON; a file is its digest
-    labels: list[Any]  # the coordinate: all numbers, or all text
+    labels: list[Any]  # the same for people: all numbers, or all text
     unit: str = ""
-    description: str = ""
 
     @property
     def dotted(self) -> str:
         return ".".join(map(str, self.path))
 
-    @property
+    @cached_property
     def numeric(self) -> bool:
-        return all(type(value) in (int, float) for value in self.values)
+        return are_numbers(self.values)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A dimension of the results. An axis of a grid has one column, which has its name.
+
+    Positions past the last label are computed but are not in the dataset: they serve sensitivity indices.
+    """
+
+    name: str
+    columns: list[Column]
+    labels: list[Any]
+
+    @property
+    def size(self) -> int:
+        return len(self.columns[0].values)
+
+    @property
+    def of_grid(self) -> bool:
+        return self.name == self.columns[0].name
+
+    def side(self, positions: Iterable[int]) -> Side:
+        places = list(positions)
+        return {column.dotted: [column.values[at] for at in places] for column in self.columns}
+
+    def stored(self) -> dict[str, Any]:
+        """As JSON, without labels that only repeat the values."""
+        columns = [
+            {"name": own.name, "path": own.path, "values": own.values, "unit": own.unit}
+            | ({} if own.labels is own.values else {"labels": own.labels})
+            for own in self.columns
+        ]
+        return {"name": self.name, "columns": columns} | ({} if self.of_grid else {"labels": self.labels})
+
+    @classmethod
+    def restored(cls, stored: dict[str, Any]) -> "Axis":
+        columns = [
+            Column(**{"labels": own["values"]} | own | {"path": tuple(own["path"])}) for own in stored["columns"]
+        ]
+        return cls(stored["name"], columns, stored.get("labels", columns[0].labels))
+
+
+def columns_of(axes: Iterable[Axis]) -> list[Column]:
+    return [column for axis in axes for column in axis.columns]
+
+
+def are_numbers(values: Iterable[Any]) -> bool:
+    return set(map(type, values)) <= {int, float}
+
+
+def identities(columns: Iterable[Sequence[Any]]) -> Iterable[tuple[Any, ...]]:
+    """For each position of some columns of values: what makes two positions the same point."""
+    return zip(*(values if are_numbers(values) else map(identity, values) for values in columns))
 
 
 def identity(value: Any) -> Any:
@@ -33,7 +92,7 @@ def identity(value: Any) -> Any:
 def coordinate(values: list[Any]) -> list[Any]:
     """Labels for validated values: numbers if all are, else text."""
     values = [value[0] if isinstance(value, list) and len(value) == 1 else value for value in values]
-    if all(type(value) in (int, float) for value in values):
+    if are_numbers(values):
         return values
     return [value if isinstance(value, str) else json.dumps(_brief(value), ensure_ascii=False) for value in values]
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from rsa_kernels.errors import InputError, suggest
-from rsa_kernels.inputs.files import Source
-from rsa_kernels.pipeline.reading.checking import CheckedStudy, StudyChecker
+from rsa_kernels.inputs.files import Source, read_source
+from rsa_kernels.pipeline.reading.checking import CheckedStudy, check_study
 from rsa_kernels.pipeline.reading.document import from_mapping, read_document
 from rsa_kernels.studies.settings.values import Text
 
@@ -38,11 +38,18 @@ def load_study_file(study: str | os.PathLike[str] | Mapping[str, Any]) -> StudyF
         title = str(Text().read(data.get("title") or "Response spectrum studies"))
     except InputError as error:
         raise document.error(("title",), str(error)) from None
-    cache: dict[str, Source] = {}
+    sources: dict[str, Source] = {}
+
+    def files(path: str, limit: int) -> Source:
+        if path not in sources:
+            sources[path] = read_source(path, path, limit, document.folder)
+        return sources[path]
+
     for index, (name, raw) in enumerate(data["studies"].items()):
         try:
             _check_name(name, list(data["studies"])[:index])
-            studies.append(StudyChecker(document, name, raw, cache).load())
+            studies.append(check_study(name, raw, document.folder, files))
+            studies[-1].remarks += document.remarks_on(name)
         except InputError as error:
             errors += [
                 document.error(("studies", name, *getattr(e, "path", ())), str(e))

@@ -1,11 +1,14 @@
 """Which setting the key of an axis names."""
 
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any, get_origin
 
 from rsa_kernels.errors import InputError, suggest
+from rsa_kernels.inputs.files import Source
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.studies.base import PRESENTATION
+from rsa_kernels.studies.settings.parameters import Argument
 from rsa_kernels.studies.settings.values import Number, Settings, Whole, model_for, parts_of
 
 _BARE_HOMES = ("structure", "motion", "coherency")
@@ -18,9 +21,13 @@ class Target:
     """The setting that an axis varies."""
 
     path: KeyPath
-    reader: Number | Whole | None  # reads one of its numbers
+    reader: Number | Whole | Argument | None  # reads one of its numbers
     plain: bool  # it holds one number and nothing else
-    description: str
+    is_file: bool = False
+
+    @property
+    def unit(self) -> str:
+        return getattr(self.reader, "unit", "")
 
 
 def find_target(name: str, kind: type[Settings], data: dict[str, Any]) -> Target:
@@ -43,6 +50,9 @@ def find_target(name: str, kind: type[Settings], data: dict[str, Any]) -> Target
 
 def _nearest(name: str, kind: type[Settings], data: dict[str, Any]) -> str:
     names = [field for field in kind.model_fields if field not in _NOT_AXES]
+    for home, group in (("", data), ("structure.", data.get("structure"))):
+        if isinstance(group, dict) and "function" in group and not get_close_matches(name, names, 1, 0.8):
+            return f"If it is an argument of the function, write '{home}parameters.{name}'."
     for home in list(names):
         if model := model_for(kind, home, data.get(home)):
             if home not in _BARE_HOMES and name in model.model_fields:
@@ -66,6 +76,8 @@ def _walk(words: list[str], kind: type[Settings], data: Any) -> Target:
             if word not in model.model_fields:
                 raise InputError(f"'{word}' is no setting there. {suggest(word, model.model_fields)}")
             owner, field = model, word
+        elif argument := _argument_of(owner, field):
+            return Target((*path, *words[len(path) :]), argument, True)
         elif not (own := [key for key in (data if isinstance(data, dict) else ()) if key.lower() == word]):
             raise InputError(f"'{word}' names nothing inside '{field}'. Check the path against the study's settings.")
         else:
@@ -78,4 +90,9 @@ def _walk(words: list[str], kind: type[Settings], data: Any) -> Target:
     parts = [*info.metadata, *parts_of(info.annotation)]
     reader = next((part for part in parts if isinstance(part, Number | Whole)), None)
     nested = any(get_origin(part) in (list, tuple, dict) for part in parts)
-    return Target(tuple(path), reader, reader is not None and not nested, info.description or "")
+    return Target(tuple(path), reader, reader is not None and not nested, Source in parts)
+
+
+def _argument_of(owner: type[Settings], field: str) -> Argument | None:
+    parts = parts_of(owner.model_fields[field].annotation)
+    return next((part for part in parts if isinstance(part, Argument)), None)

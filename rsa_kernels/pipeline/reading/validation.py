@@ -15,6 +15,9 @@ from rsa_kernels.studies.settings.values import shown
 #: Gives the file that a study names, if it is within a size limit.
 Files = Callable[[str, int], Source]
 
+#: Stands for a setting that a point does not have, as where cases are of different types.
+ABSENT = {"": "absent"}
+
 _EXPECTED = {
     "list_type": "a list, like [1, 2]",
     "tuple_type": "a list, like [1, 2]",
@@ -52,6 +55,11 @@ def _with_value(data: Any, path: KeyPath, value: Any) -> Any:
             raise SettingError((), "an axis names a list's item that this point does not have. Lengthen the list.")
         return [*data[:head], _with_value(data[head], rest, value), *data[head + 1 :]]
     own = data if isinstance(data, dict) else {}
+    if isinstance(value, dict) and value == ABSENT:
+        if head not in own:
+            return data
+        inner = _with_value(own[head], rest, value) if rest else None
+        return own | {head: inner} if inner else {name: item for name, item in own.items() if name != head}
     return own | {head: _with_value(own.get(head), rest, value)}
 
 
@@ -62,8 +70,11 @@ def outermost(paths: Iterable[KeyPath]) -> set[KeyPath]:
 
 
 def value_at(data: Any, path: KeyPath) -> Any:
-    for part in path:
-        data = data[part]
+    try:
+        for part in path:
+            data = data[part]
+    except (LookupError, TypeError):
+        return ABSENT
     return data
 
 

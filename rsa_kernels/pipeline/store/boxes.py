@@ -1,15 +1,17 @@
 """Sets of grid points as boxes: products of one list of positions for each axis."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from rsa_kernels._arrays import BoolArray, IntArray
-from rsa_kernels.pipeline.reading.axes import identity
+from rsa_kernels.pipeline.reading.axes import Axis, Side, identities
 
 Box = list[IntArray]
+#: A box as it is stored. Its sides are sorted by their paths, and its rows run through them with the last fastest.
+ValueBox = list[Side]
 
 
 def size_of(box: Sequence[Sequence[Any] | IntArray]) -> int:
@@ -53,27 +55,46 @@ def blocks_of(mask: BoolArray, limit: int, order: Sequence[int]) -> list[list[Bo
     return blocks
 
 
+def in_values(box: Box, axes: Sequence[Axis]) -> ValueBox:
+    return sorted((axis.side(side.tolist()) for axis, side in zip(axes, box)), key=min)
+
+
+def shape_of(box: ValueBox) -> tuple[int, ...]:
+    return tuple(len(next(iter(side.values()))) for side in box)
+
+
 class Locator:
-    """Finds stored values in a grid, given each axis's values by its dotted path."""
+    """Finds stored values among the positions of some axes."""
 
-    def __init__(self, axes: dict[str, list[Any]]) -> None:
-        self._paths = list(axes)
-        self._places: dict[str, dict[Any, list[int]]] = {path: {} for path in axes}
-        for path, values in axes.items():
-            for index, value in enumerate(values):  # Two files with the same bytes share a value.
-                self._places[path].setdefault(identity(value), []).append(index)
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        self._axes = []
+        for axis in axes:
+            columns = {column.dotted: column.values for column in axis.columns}
+            places: dict[tuple[Any, ...], list[int]] = {}
+            for index, row in enumerate(_rows(columns)):  # Two cases, or two files, may be the same point.
+                places.setdefault(row, []).append(index)
+            self._axes.append((frozenset(columns), places))
 
-    def overlap(self, box: dict[str, list[Any]]) -> tuple[tuple[IntArray, ...], IntArray] | None:
-        """The index of a stored box's points in the grid, and their row numbers in the box; None if disjoint."""
-        in_grid, rows = [], np.zeros((), dtype=np.int64)
-        for path in self._paths:
-            pairs = [
-                (at, row) for row, value in enumerate(box[path]) for at in self._places[path].get(identity(value), ())
-            ]
+    def repeats(self) -> list[IntArray]:
+        """For each axis, the positions that are the same point as an earlier one."""
+        return [np.array([at for own in places.values() for at in own[1:]], int) for _, places in self._axes]
+
+    def overlap(self, box: ValueBox) -> tuple[tuple[IntArray, ...], IntArray] | None:
+        """The index of a stored box's points on the axes, and their row numbers in the box; None if disjoint."""
+        sides, shape = [frozenset(side) for side in box], shape_of(box)
+        on_axes, rows = [], np.zeros((), dtype=np.int64)
+        for paths, places in self._axes:
+            if paths not in sides:
+                return None
+            which = sides.index(paths)
+            pairs = [(at, row) for row, own in enumerate(_rows(box[which])) for at in places.get(own, ())]
             if not pairs:
                 return None
-            stride = size_of([box[other] for other in box if other > path])  # Rows run in the order of sorted paths.
-            places, own = np.transpose(pairs)
-            in_grid.append(places)
-            rows = rows[..., None] + own * stride
-        return np.ix_(*in_grid), rows
+            positions, own_rows = np.transpose(pairs)
+            on_axes.append(positions)
+            rows = rows[..., None] + own_rows * math.prod(shape[which + 1 :])
+        return np.ix_(*on_axes), rows
+
+
+def _rows(side: Side) -> Iterable[tuple[Any, ...]]:
+    return identities(side[path] for path in sorted(side))

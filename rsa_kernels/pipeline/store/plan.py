@@ -3,20 +3,17 @@
 import hashlib
 import math
 import shutil
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from statistics import mean
 from typing import Any
 
-import numpy as np
-
-from rsa_kernels._arrays import BoolArray
-from rsa_kernels.pipeline.reading.axes import Axis
+from rsa_kernels.pipeline.reading.axes import Column, columns_of
 from rsa_kernels.pipeline.reading.checking import CheckedStudy
 from rsa_kernels.pipeline.reading.study_file import StudyFile
 from rsa_kernels.pipeline.reading.validation import outermost, with_values
-from rsa_kernels.pipeline.store import boxes
-from rsa_kernels.pipeline.store.block_files import ValueBox, block_name, is_intact, read_header
+from rsa_kernels.pipeline.store.cutting import JOB_SECONDS, Block, blocks_for, search_block
 from rsa_kernels.pipeline.store.folder import (
     REPORT,
     STAGES,
@@ -28,24 +25,14 @@ from rsa_kernels.pipeline.store.folder import (
     source_digest,
     write_json,
 )
+from rsa_kernels.pipeline.store.holdings import Holdings
+from rsa_kernels.pipeline.store.scope import Demand
 from rsa_kernels.studies.base import PRESENTATION
 
 #: A job costs about a second before it computes, and on a cluster it also waits in a queue.
 LOCAL_BLOCK_SECONDS = 20.0
 CLUSTER_BLOCK_SECONDS = 300.0
-JOB_SECONDS = 0.8
-_BLOCK_BYTES = 100e6
-_MAX_BLOCKS = 5000
-_CALL_SECONDS = 2e-3
 _COMPRESSED_BYTES, _CSV_BYTES = 6, 14  # per value
-
-
-@dataclass(frozen=True)
-class Block:
-    name: str
-    boxes: list[ValueBox]
-    seconds: float
-    megabytes: int
 
 
 @dataclass
@@ -118,91 +105,48 @@ def _plan_study(study: CheckedStudy, store: Store, cores: int, block_seconds: fl
     plan.versions = {"data": data, "tables": tables, "figures": digest([data, shown, source_digest(presentation=True)])}
     plan.stale = [stage for stage in STAGES if not store.is_published(plan.slug, stage, plan.versions[stage])]
 
-    missing = _missing(
-        plan, store, {} if "data" in plan.stale else read_json(store.manifest(plan.slug, "data"))["blocks"]
-    )
-    plan.missing = int(missing.sum())
-    if plan.missing or "data" in plan.stale:
+    trusted = {} if "data" in plan.stale else read_json(store.manifest(plan.slug, "data"))["blocks"]
+    holdings = Holdings(store, plan.key, study, trusted)
+    plan.missing = holdings.missing
+    plan.blocks = blocks_for(study, plan.key, holdings.work(), cores, block_seconds)
+    if study.search and not holdings.has(searching := search_block(study, plan.key)):
+        plan.blocks.append(searching)
+    plan.stored, plan.damaged = holdings.used, holdings.damaged
+    if plan.blocks or "data" in plan.stale:
         plan.stale = list(STAGES)
-    if plan.missing:
-        plan.blocks = _cut(plan, missing, cores, block_seconds)
     return plan
 
 
 def _definition(study: CheckedStudy) -> dict[str, Any]:
-    """The settings that decide the numbers. Defaults are left out, since the code's hash covers them."""
+    """The settings that decide the results. Defaults are left out, since the code's hash covers them."""
     return study.settings.model_dump(mode="json", exclude_defaults=True, exclude=set(PRESENTATION))
 
 
 def _key(study: CheckedStudy) -> str:
-    return digest(
-        [
-            with_values(_definition(study), ((a.path, "axis") for a in _outermost(study))),
-            sorted(a.dotted for a in study.axes),
-            source_digest(),
-        ]
-    )
+    """What all of a study's points share. Blocks say for themselves which approaches and outputs they hold."""
+    definition = _without_axes(_definition(study), study, lambda column: "axis")
+    shared = {name: value for name, value in definition.items() if name not in ("approaches", "outputs")}
+    together = sorted(study.approaches or ()) if any(own.joint for own in study.layout.variables.values()) else None
+    return digest([shared, together, sorted(column.dotted for column in columns_of(study.axes)), source_digest()])
 
 
-def _outermost(study: CheckedStudy) -> list[Axis]:
-    paths = outermost(axis.path for axis in study.axes)
-    return [axis for axis in study.axes if axis.path in paths]
+def _without_axes(settings: dict[str, Any], study: CheckedStudy, words: Callable[[Column], str]) -> dict[str, Any]:
+    columns = columns_of(study.axes)
+    paths = outermost(column.path for column in columns)
+    return with_values(settings, ((column.path, words(column)) for column in columns if column.path in paths))
 
 
 def _described(study: CheckedStudy) -> dict[str, Any]:
     """What the dataset says about itself."""
     settings = study.settings.model_dump(mode="json", exclude=set(PRESENTATION), context={"names": True})
+    homes = {c.name: "grid axis" if axis.of_grid else f"by {axis.name}:" for axis in study.axes for c in axis.columns}
     return {
-        "settings": with_values(settings, ((axis.path, f"grid axis {axis.name}") for axis in _outermost(study))),
-        "axes": [vars(axis) for axis in study.axes],
+        "settings": _without_axes(settings, study, lambda column: f"{homes[column.name]} {column.name}"),
+        "axes": [axis.stored() for axis in study.axes],
         "inputs": {name: source.digest for name, source in study.files.items()},
+        "listed": {key: spec for key, spec in study.written.items() if key != "grid"},
+        "search": study.search and asdict(study.search),
     }
-
-
-def block_stamp(path: Path) -> list[int]:
-    found = path.stat()
-    return [found.st_size, found.st_mtime_ns, found.st_ctime_ns]
-
-
-def _missing(plan: StudyPlan, store: Store, trusted: dict[str, list[int]]) -> BoolArray:
-    """Which points no sound block holds. Checksums are read unless a block is untouched since it was collected."""
-    missing = np.ones(plan.study.shape, dtype=bool)
-    locator = boxes.Locator({axis.dotted: axis.values for axis in plan.study.axes})
-    for path in sorted(store.blocks(plan.key), key=lambda path: path.stem not in trusted):
-        if (header := read_header(path)) is None:
-            plan.damaged.append(path)
-            continue
-        places = [found[0] for box in header.boxes if (found := locator.overlap(box))]
-        if not any(missing[place].any() for place in places):
-            continue
-        if trusted.get(path.stem) != block_stamp(path) and not is_intact(path):
-            plan.damaged.append(path)
-            continue
-        plan.stored.append(path.stem)
-        for place in places:
-            missing[place] = False
-    return missing
-
-
-def _cut(plan: StudyPlan, missing: BoolArray, cores: int, block_seconds: float) -> list[Block]:
-    study = plan.study
-    per_call = math.prod(len(axis.values) for axis in study.axes if axis.dotted in study.batched)
-    per_point = mean(cost.seconds + _CALL_SECONDS / min(cost.batch, per_call) for cost in study.costs)
-    setup, total = JOB_SECONDS + max(cost.setup for cost in study.costs), per_point * plan.missing
-    count = min(math.ceil(total / block_seconds), _MAX_BLOCKS)
-    if total > 2 * setup:
-        count = cores * math.ceil(count / cores)
-    limit = max(1, min(math.ceil(plan.missing / count), int(_BLOCK_BYTES / 8 / max(study.sizes))))
-    # Cutting across the axes that are looped over keeps the batches whole.
-    order = sorted(range(len(study.axes)), key=lambda index: study.axes[index].dotted in study.batched)
-    blocks = {}
-    for group in boxes.blocks_of(missing, limit, order):
-        values = [{a.dotted: [a.values[i] for i in side] for a, side in zip(study.axes, box)} for box in group]
-        points = sum(map(boxes.size_of, group))
-        megabytes = 400 + max(cost.megabytes for cost in study.costs) + 3 * 8e-6 * points * max(study.sizes)
-        name = block_name(plan.key, values)
-        blocks[name] = Block(name, values, setup + per_point * points, int(megabytes))
-    return list(blocks.values())
 
 
 def save_plan(plan: Plan, store: Store) -> None:
@@ -240,16 +184,16 @@ def _save_tasks(plan: StudyPlan, store: Store) -> None:
             with atomic(path) as temporary:
                 temporary.write_bytes(source.data)
     shared = {"key": plan.key, "source": source_digest(), "definition": _definition(study)}
-    paths = {axis.dotted: axis.path for axis in study.axes}
+    paths = {column.dotted: column.path for column in columns_of(study.axes)}
     for block in plan.blocks:
-        write_json(
-            store.task(block.name), shared | {"paths": paths, "batched": sorted(study.batched), "boxes": block.boxes}
-        )
+        work = {"paths": paths, "batched": sorted(study.batched), "work": block.work.stored()}
+        write_json(store.task(block.name), shared | work)
     own = {
         "name": study.name,
         "versions": plan.versions,
         "blocks": plan.stored + [block.name for block in plan.blocks],
         "shown": study.settings.model_dump(mode="json", include=set(PRESENTATION)),
         "remarks": study.remarks,
+        "demand": Demand.of(study).stored(),
     }
     write_json(store.task(plan.slug), shared | own | _described(study))

@@ -1,0 +1,92 @@
+"""Cutting the work that is left into blocks, each worth a job."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from statistics import mean
+
+from rsa_kernels._arrays import BoolArray
+from rsa_kernels.pipeline.reading.axes import Axis, Column, columns_of
+from rsa_kernels.pipeline.reading.checking import CheckedStudy
+from rsa_kernels.pipeline.store import boxes
+from rsa_kernels.pipeline.store.block_files import Work
+from rsa_kernels.pipeline.store.scope import Demand, Scope
+
+JOB_SECONDS = 0.8
+_BLOCK_BYTES = 100e6
+_MAX_BLOCKS = 5000
+_CALL_SECONDS = 2e-3
+
+
+@dataclass(frozen=True)
+class Block:
+    name: str
+    work: Work
+    seconds: float
+    megabytes: int
+
+
+def blocks_for(
+    study: CheckedStudy, key: str, missing: Iterable[tuple[BoolArray, Scope]], cores: int, block_seconds: float
+) -> list[Block]:
+    per_call = math.prod(axis.size for axis in study.axes if _is_batched(axis, study))
+    # Cutting across the axes that are looped over keeps the batches whole.
+    order = sorted(range(len(study.axes)), key=lambda index: _is_batched(study.axes[index], study))
+    per_point, blocks = _point_seconds(study, per_call), []
+    for mask, scope in missing:
+        total = per_point * (points := int(mask.sum()))
+        count = min(math.ceil(total / block_seconds), _MAX_BLOCKS)
+        if total > 2 * _setup_seconds(study):
+            count = cores * math.ceil(count / cores)
+        limit = max(1, min(math.ceil(points / count), int(_BLOCK_BYTES / 8 / max(1, *study.sizes))))
+        for group in boxes.blocks_of(mask, limit, order):
+            work = Work([boxes.in_values(box, study.axes) for box in group], scope)
+            blocks.append(_block(study, key, work, sum(map(boxes.size_of, group)), per_point))
+    return blocks
+
+
+def search_block(study: CheckedStudy, key: str) -> Block:
+    """A search needs only the ends of the axes that it spans, and computes only what it compares."""
+    search = study.search
+    assert search is not None
+    others = [_at(axis, search.held) for axis in study.axes if axis.name not in search.ranges]
+    spanned = {column.name: column.dotted for column in columns_of(study.axes) if column.name in search.ranges}
+    variable, approaches = study.layout.variables.get(search.variable), study.approaches
+    if variable and approaches and "approach" in search.held and not variable.joint:
+        needed = (search.held["approach"], variable.reference if search.variable.endswith("_error") else None)
+        approaches = [name for name in approaches if name in needed]
+    scope = replace(
+        Demand.of(study).scope, approaches=approaches and sorted(set(approaches)), variables=[search.variable]
+    )
+    if variable and "storey" in search.held:
+        scope = replace(scope, storeys=[search.held["storey"]])
+    work = Work([], scope, asdict(search) | {"paths": spanned, "others": [axis.stored() for axis in others]})
+    batched = set(spanned.values()) <= study.batched
+    return _block(study, key, work, search.evaluations, _point_seconds(study, 20 if batched else 1))
+
+
+def _at(axis: Axis, held: dict[str, object]) -> Axis:
+    """The positions of an axis that a search may try."""
+    kept = [axis.labels.index(held[axis.name])] if axis.name in held else range(len(axis.labels))
+    columns = [
+        Column(own.name, own.path, [own.values[at] for at in kept], [own.labels[at] for at in kept], own.unit)
+        for own in axis.columns
+    ]
+    return Axis(axis.name, columns, [axis.labels[at] for at in kept])
+
+
+def _block(study: CheckedStudy, key: str, work: Work, points: int, per_point: float) -> Block:
+    megabytes = 400 + max(cost.megabytes for cost in study.costs) + 3 * 8e-6 * points * max(study.sizes)
+    return Block(work.name(key), work, _setup_seconds(study) + per_point * points, int(megabytes))
+
+
+def _is_batched(axis: Axis, study: CheckedStudy) -> bool:
+    return all(column.dotted in study.batched for column in axis.columns)
+
+
+def _point_seconds(study: CheckedStudy, per_call: int) -> float:
+    return mean(cost.seconds + _CALL_SECONDS / min(cost.batch, per_call) for cost in study.costs)
+
+
+def _setup_seconds(study: CheckedStudy) -> float:
+    return JOB_SECONDS + max(cost.setup for cost in study.costs)
