@@ -20,6 +20,7 @@ from rsa_kernels._arrays import (
     stack,
     times,
 )
+from rsa_kernels.dynamics.basis_modes import basis_modes
 from rsa_kernels.dynamics.graded import refined, spread_widely
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.dynamics.repeated_modes import REPEATED, alike, gathering_turn, uncoupling_turn, with_whole_last_group
@@ -121,7 +122,9 @@ def solve_modes(structure: Structure, damping: Damping | None = None, *, along: 
         damping = damping.anchored(solve_modes(enough).frequency)
     mass, stiffness, idle = structure.mass, structure.stiffness, np.empty(0)
     apart = [axis for axis in structure.uncoupled if along and axis != along]
-    if structure.sparse:
+    if structure.reduced_modes:
+        values, shapes = basis_modes(mass, stiffness, structure.max_modes or structure.reduced_modes)
+    elif structure.sparse:
         values, shapes = _lowest_whole_groups(mass, stiffness, structure.max_modes or 1)
     elif structure.massless:
         basis = condensed_basis(mass, stiffness, structure.massless)
