@@ -4,6 +4,7 @@ The kernels are in `structures`, `motion`, `dynamics` and `methods`. Only names 
 """
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -35,11 +36,28 @@ def run_study(
     return {name: open_dataset(Path(out, name, "data.nc")) for name in run(study, out, Executor(profile, (), cores))}
 
 
-def open_results(folder: str | os.PathLike[str] = "results", *, load: bool = True) -> dict[str, "xr.Dataset"]:
-    """The datasets in an output folder (or in one study's folder), by study. `load=False` reads them lazily."""
+def open_results(
+    folder: str | os.PathLike[str] = "results", *, load: bool = True, removed: bool | None = None
+) -> dict[str, "xr.Dataset"]:
+    """The datasets in an output folder (or in one study's folder), by study. `load=False` reads them lazily.
+
+    A study that has left its study file comes with the attribute `removed` and a warning. `removed=False` leaves such
+    studies out, and `removed=True` takes them without the warning.
+    """
     from rsa_kernels.pipeline.jobs.netcdf import open_dataset
+    from rsa_kernels.pipeline.store.notices import REMOVED
 
     files = sorted(filter(Path.is_file, [*Path(folder).glob("*/data.nc"), Path(folder, "data.nc")]))
     if not files:
         raise InputError(f"{folder}: it holds no results. Give the folder that a run wrote.")
-    return {file.absolute().parent.name: open_dataset(file, load=load) for file in files}
+    datasets = {}
+    for file in files:
+        name, left = file.absolute().parent.name, REMOVED.stands_in(file.parent)
+        if left and removed is False:
+            continue
+        datasets[name] = open_dataset(file, load=load)
+        if left:
+            datasets[name].attrs["removed"] = REMOVED.text
+            if removed is None:
+                warnings.warn(f"{file.parent}: {REMOVED.text} removed=False leaves it out.", stacklevel=2)
+    return datasets

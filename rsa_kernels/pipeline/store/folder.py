@@ -10,14 +10,17 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
 from rsa_kernels.errors import InputError, RunError
+from rsa_kernels.pipeline.store import ownership
+from rsa_kernels.pipeline.store.notices import UNFINISHED
+from rsa_kernels.pipeline.store.ownership import stamp
 
 STORE = ".store"
 #: What each study publishes, in order. The report is a fourth product, of the whole run.
@@ -80,14 +83,6 @@ def read_json(path: Path) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def stamp(path: Path) -> list[int] | None:
-    try:
-        found = path.stat()
-    except OSError:
-        return None
-    return [found.st_size, found.st_mtime_ns]
-
-
 @dataclass(frozen=True)
 class Store:
     root: Path
@@ -106,6 +101,10 @@ class Store:
     @property
     def plan(self) -> Path:
         return self.root / "plan.json"
+
+    @property
+    def cache(self) -> Path:
+        return self.root / "cache"
 
     def block(self, key: str, name: str) -> Path:
         return self.root / key / f"{name}.npz"
@@ -145,30 +144,70 @@ class Store:
         Snakemake deletes a job's outputs before it runs, so results are not its outputs but links to them.
         """
         folder, path = self.product(study, stage, version), self.manifest(study, stage)
-        before = read_json(path)
-        # Should this be cut short, the next attempt still knows every file that is ours to remove.
-        write_json(path, before | {"version": None, "files": before.get("files", {}) | dict.fromkeys(files.values())})
+        before, sums = read_json(path), {}
         for name, target in files.items():
+            ownership.seal(folder / name)
+            sums[target] = [ownership.checksum(folder / name)]
+        if stage == STAGES[0] and before.get("version") != version:
+            self._outdate(study)
+        # Should this be cut short, the next attempt still knows every file that is ours, old or new.
+        known = before.get("sums", {})
+        during = before | {
+            "version": None,
+            "files": dict.fromkeys(sums) | before.get("files", {}),
+            "sums": known | {target: list({*known.get(target, ()), *own}) for target, own in sums.items()},
+        }
+        write_json(path, during)
+        for name, target in files.items():
+            ownership.clear_folders(self.out, target)
+            if not ownership.is_ours(self.out, target, during):
+                ownership.set_aside(self.out / target)
             with atomic(self.out / target) as temporary:
                 try:
                     os.link(folder / name, temporary)
                 except OSError:
                     shutil.copyfile(folder / name, temporary)
-        for old in before.get("files", {}).keys() - set(files.values()):
-            if ".." not in Path(old).parts and not Path(old).is_absolute():
-                (self.out / old).unlink(missing_ok=True)
+        self._remove(before.get("files", {}).keys() - sums.keys(), before)
+        if stage == REPORT:
+            UNFINISHED.take_down(self.out)
         made = {item.name: stamp(item) for item in folder.iterdir()}
         published = {target: stamp(self.out / target) for target in files.values()}
-        write_json(path, {"version": version, "files": published, "made": made, **facts})
+        write_json(path, {"version": version, "files": published, "sums": sums, "made": made, **facts})
         for other in folder.parent.glob(f"{stage}-*"):
             if other != folder:
                 shutil.rmtree(other, ignore_errors=True)
+
+    def withdraw(self, study: str, stage: str) -> None:
+        """Take a product's files out of the output folder, with any folder that this empties."""
+        manifest = read_json(self.manifest(study, stage))
+        self._remove(manifest.get("files", {}), manifest)
+        self.manifest(study, stage).unlink(missing_ok=True)
+        for folder in {Path(name).parent for name in manifest.get("files", {})} - {Path()}:
+            with suppress(OSError):
+                (self.out / folder).rmdir()
+
+    def _outdate(self, study: str) -> None:
+        """Before a dataset is replaced: what was made from the old one must not pass for the new one's."""
+        if self.manifest(REPORT, REPORT).exists():
+            UNFINISHED.post(self.out)
+        for stage in STAGES[1:]:
+            manifest = read_json(self.manifest(study, stage))
+            self._remove(manifest.get("files", {}), manifest)
+
+    def _remove(self, names: Iterable[str], manifest: dict[str, Any]) -> None:
+        for name in names:
+            if ".." in Path(name).parts or Path(name).is_absolute():
+                continue
+            if ownership.is_ours(self.out, name, manifest):
+                (self.out / name).unlink()
+            else:
+                ownership.set_aside(self.out / name)
 
     def lock(self) -> IO[bytes]:
         """Hold the folder until the file is closed. The system frees it when its holders die, however they do."""
         self.root.mkdir(parents=True, exist_ok=True)
         file = (self.root / "lock").open("ab")
-        for _ in range(10):  # A run that was just killed may take a moment to let go.
+        for _ in range(20):  # A run that was just killed may take a moment to let go.
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
