@@ -14,7 +14,6 @@ wildcard_constraints:
 
 
 rule all:
-    default_target: True
     input:
         pipeline.products(),
         pipeline.report(),

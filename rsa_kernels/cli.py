@@ -1,6 +1,8 @@
 """The `rsa-study` command. Each subcommand imports what it needs, so that the others start quickly."""
 
+import io
 import json
+import os
 import signal
 import sys
 from pathlib import Path
@@ -72,7 +74,11 @@ def run(
         planned=lambda plan: _describe(plan, executor.local_cores, err=as_json or not dry_run),
     )
     _conclude(summaries, as_json)
-    if not dry_run:
+    if dry_run or executor.request.only_asks:
+        return
+    if executor.request.deletes:
+        click.echo(f"Deleted this study file's results and stored points from {out}.", err=True)
+    else:
         click.echo(f"Report: {Path(out, 'report.html')}", err=True)
 
 
@@ -191,9 +197,29 @@ def _size(count: float) -> str:
     return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.1f} MB"
 
 
+class _Outlet(io.FileIO):
+    """A standard stream whose reader may leave, as `head` does, without harm to the work."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return len(data)
+
+
+def _outliving_its_reader(stream: Any) -> Any:
+    if stream is None:  # It was closed from the start.
+        return open(os.devnull, "w")
+    if stream not in (sys.__stdout__, sys.__stderr__):
+        return stream
+    raw = _Outlet(stream.fileno(), "w", closefd=False)
+    return io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, stream.errors, line_buffering=True)
+
+
 def main() -> None:
     """Exit with 0 when done, 2 for bad input, and 1 for any other failure."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.stdout, sys.stderr = _outliving_its_reader(sys.stdout), _outliving_its_reader(sys.stderr)
     try:
         sys.exit(cli.main(prog_name="rsa-study", standalone_mode=False))
     except click.ClickException as error:

@@ -9,7 +9,7 @@ rule collect_study:
     params:
         command=lambda wildcards: pipeline.command("collect_study"),
     shell:
-        "{params.command:q} {log:q} {wildcards.study}"
+        "exec {params.command:q} {log:q} {wildcards.study}"
 
 
 rule tabulate_study:
@@ -28,4 +28,4 @@ rule tabulate_study:
     params:
         command=lambda wildcards: pipeline.command("tabulate_study"),
     shell:
-        "{params.command:q} {log:q} {wildcards.study}"
+        "exec {params.command:q} {log:q} {wildcards.study}"

@@ -11,4 +11,4 @@ rule compute_block:
         command=lambda wildcards: pipeline.command("compute_block"),
     shell:
         # Snakemake itself limits BLAS and OpenMP to the job's threads.
-        "NUMBA_NUM_THREADS={threads} {params.command:q} {log:q} {wildcards.block}"
+        "NUMBA_NUM_THREADS={threads} exec {params.command:q} {log:q} {wildcards.block}"

@@ -14,4 +14,4 @@ rule plot_study:
     params:
         command=lambda wildcards: pipeline.command("plot_study"),
     shell:
-        "{params.command:q} {log:q} {wildcards.study}"
+        "exec {params.command:q} {log:q} {wildcards.study}"

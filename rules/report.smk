@@ -1,12 +1,13 @@
 rule write_report:
+    default_target: True
     input:
         pipeline.products(),
     output:
-        directory(pipeline.path("products", "report", "report-{version}")),
+        directory(pipeline.report()),
     log:
-        pipeline.path("logs", "report", "report-{version}.log"),
+        pipeline.path("logs", "report", os.path.basename(pipeline.report()) + ".log"),
     localrule: True
     params:
         command=lambda wildcards: pipeline.command("write_report"),
     shell:
-        "{params.command:q} {log:q}"
+        "exec {params.command:q} {log:q}"

@@ -2,6 +2,8 @@
 
 import contextlib
 import json
+import logging
+import os
 import sys
 import traceback
 from collections.abc import Callable
@@ -9,19 +11,30 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from rsa_kernels._cache import CACHE_VARIABLE, is_writable, user_cache
 from rsa_kernels.errors import RunError
 from rsa_kernels.inputs.files import Source
+from rsa_kernels.pipeline.running.guardian import end_with_parent
 from rsa_kernels.pipeline.store.folder import Store, read_json, source_digest
+from rsa_kernels.pipeline.store.ownership import NOTES
 
 #: Starts the line by which a job tells the command why it failed, even if the disk is too full for a log.
 FAILURE = "rsa-study job failed: "
+#: Starts a line that the command shows to the user.
+NOTE = "rsa-study note: "
 
 
 def run_job(work: Callable[..., None]) -> None:
     """Call `work(store, *names)` for the command line STORE LOG NAME..."""
     root, log, *names = sys.argv[1:]
+    store, handler = Store(Path(root).absolute()), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter(f"{NOTE}%(message)s"))
+    NOTES.addHandler(handler)
+    end_with_parent()
+    if not is_writable(user_cache()):  # A cluster's nodes may not see the home folder as the login node does.
+        os.environ[CACHE_VARIABLE] = str(store.cache)
     try:
-        work(Store(Path(root).absolute()), *names)
+        work(store, *names)
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception as error:

@@ -3,23 +3,17 @@
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from rsa_kernels.errors import RunError
 from rsa_kernels.pipeline.reading.study_file import load_study_file
+from rsa_kernels.pipeline.running.planning import plan_for, prepare
 from rsa_kernels.pipeline.running.snakemake_options import Executor
-from rsa_kernels.pipeline.running.supervision import launch
+from rsa_kernels.pipeline.running.supervision import ask, launch
 from rsa_kernels.pipeline.store.folder import HASH, PARTIAL, Store, read_json
-from rsa_kernels.pipeline.store.plan import (
-    CLUSTER_BLOCK_SECONDS,
-    LOCAL_BLOCK_SECONDS,
-    Plan,
-    StudyPlan,
-    make_plan,
-    save_plan,
-)
+from rsa_kernels.pipeline.store.plan import Plan, StudyPlan, save_plan
 
 
 @dataclass(frozen=True)
@@ -51,25 +45,26 @@ def run(
     planned: Callable[[Plan], None] | None = None,
 ) -> dict[str, Summary]:
     """Bring the output folder up to date, or with `dry` only plan. `planned` is told the plan, and turns the bar on."""
-    executor.check()
-    study_file, store = load_study_file(study), Store.of(out)
-    seconds = block_seconds or (CLUSTER_BLOCK_SECONDS if executor.remote else LOCAL_BLOCK_SECONDS)
-
-    def plan_now() -> Plan:
-        plan = make_plan(study_file, store, 1 if executor.remote else executor.local_cores, seconds)
-        if planned:
-            planned(plan)
-        return plan
-
+    request = replace(executor.request, block_seconds=block_seconds or executor.request.block_seconds)
+    study_file, store, cores = load_study_file(study), Store.of(out), executor.local_cores
+    origin, tell = None if isinstance(study, Mapping) else Path(study), planned or (lambda plan: None)
     try:
-        if dry:
-            plan = plan_now()
-        else:
+        if dry or request.only_asks:
+            seen = Store(store.root / "empty") if request.recomputes else store  # as if nothing were stored
+            tell(plan := plan_for(request, study_file, seen, cores))
+        if not dry:
             with store.lock() as lock:
-                plan = plan_now()
-                if plan.report_stale or executor.arguments:
-                    save_plan(plan, store)
-                    launch(plan, store, executor, lock, progress=planned is not None)
+                prepared = prepare(request, study_file, origin, store, cores)
+                if request.only_asks:
+                    save_plan(prepared, store)
+                    ask(store, executor)
+                elif request.deletes:
+                    return {}
+                else:
+                    tell(plan := prepared)
+                    if plan.report_stale or executor.arguments:
+                        save_plan(plan, store)
+                        launch(plan, store, executor, lock, progress=planned is not None)
     except OSError as error:
         names = ", ".join(f"'{own.name}'" for own in study_file.studies)
         raise RunError(
@@ -78,7 +73,9 @@ def run(
         ) from None
     summaries = {}
     for own in plan.studies:
-        manifest = {} if dry and "data" in own.stale else read_json(store.manifest(own.slug, "data"))
+        manifest = (
+            {} if (dry or request.only_asks) and "data" in own.stale else read_json(store.manifest(own.slug, "data"))
+        )
         summaries[own.study.name] = Summary(own, manifest.get("flagged", {}), manifest.get("cautions", {}))
     return summaries
 

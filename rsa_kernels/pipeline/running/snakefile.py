@@ -1,11 +1,14 @@
 """What the Snakefile needs. A cluster job parses it again, so that path only reads the saved plan."""
 
+import inspect
 import os
 import sys
 from pathlib import Path
 from typing import Any
 
+from rsa_kernels._cache import CACHE_VARIABLE, is_writable, user_cache
 from rsa_kernels.errors import InputError, RunError
+from rsa_kernels.pipeline.running.request import Request, checked_block_seconds
 from rsa_kernels.pipeline.store.folder import STAGES, STORE, Store, read_json
 
 
@@ -19,12 +22,12 @@ def default_study() -> Path:
     return workflow_folder() / "config" / "config.yaml"
 
 
-def keep_caches_in(store: Store) -> dict[str, str]:
-    """Environment variables that keep libraries from writing outside the output folder, unless the user set them."""
-    cache = store.root / "cache"
+def job_environment(store: Store) -> dict[str, str]:
+    """Environment variables that put caches in the user's, or else in the store, unless the user set them."""
+    fonts = user_cache() / "matplotlib"
     defaults = {
-        "NUMBA_CACHE_DIR": str(cache / "numba"),
-        "MPLCONFIGDIR": str(cache / "matplotlib"),
+        CACHE_VARIABLE: str(user_cache()),
+        "MPLCONFIGDIR": str(fonts if is_writable(fonts) else store.cache / "matplotlib"),
         "HDF5_USE_FILE_LOCKING": "FALSE",  # A notebook may hold data.nc open.
     }
     return {name: os.environ.get(name, value) for name, value in defaults.items()}
@@ -37,9 +40,14 @@ class Pipeline:
         # `rsa-study run` plans first, and starts Snakemake inside the store.
         planned = Path.cwd().name == STORE and Path("plan.json").is_file()
         store = Store(Path.cwd()) if planned else Store(Path(str(config.get("out", "results"))).absolute() / STORE)
-        if workflow.is_main_process and not planned:
-            self._plan(workflow, store)
-        os.environ.update(keep_caches_in(store))
+        try:
+            self._request = _request(workflow) if workflow.is_main_process else Request()
+            if workflow.is_main_process and not planned:
+                self._plan(workflow, store)
+        except (InputError, RunError) as error:
+            print(error, file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        os.environ.update(job_environment(store))
         self._saved = read_json(store.plan)
         self.root = os.path.relpath(store.root)
         self.studies: dict[str, Any] = self._saved["studies"]
@@ -57,11 +65,16 @@ class Pipeline:
         return self.path("products", "report", f"report-{self._saved['report']}")
 
     def new_blocks(self, study: str) -> list[str]:
-        return [self.path(self.studies[study]["key"], f"{name}.npz") for name in self.studies[study]["blocks"]]
+        """A dry run discards nothing, so it is also shown the stored blocks that the real one would."""
+        own, request = self.studies[study], self._request
+        stored = own["stored"] if request.only_asks and (request.recomputes or request.deletes) else []
+        return [self.path(own["key"], f"{name}.npz") for name in (*own["blocks"], *stored)]
 
     def need(self, block: str, resource: str, attempt: int) -> int:
-        """A block's estimate, doubled for each retry."""
-        estimate = next(own["blocks"][block] for own in self.studies.values() if block in own["blocks"])
+        """A block's estimate, doubled for each retry. A stored block has none."""
+        estimate = next(
+            (own["blocks"][block] for own in self.studies.values() if block in own["blocks"]), {resource: 1}
+        )
         return int(estimate[resource] * 2 ** (attempt - 1))
 
     def command(self, script: str) -> list[str]:
@@ -69,18 +82,23 @@ class Pipeline:
 
     def _plan(self, workflow: Any, store: Store) -> None:
         from rsa_kernels.pipeline.reading.study_file import load_study_file
-        from rsa_kernels.pipeline.store import plan
+        from rsa_kernels.pipeline.running.planning import prepare
+        from rsa_kernels.pipeline.store.plan import save_plan
 
-        files = workflow.config_settings.configfiles
-        try:
-            study_file = load_study_file(files[-1] if files else default_study())
-            self._lock = store.lock()
-        except (InputError, RunError) as error:
-            print(error, file=sys.stderr)
-            sys.exit(2 if isinstance(error, InputError) else 1)
-        remote = workflow.resource_settings.nodes not in (None, 1)
-        seconds = plan.CLUSTER_BLOCK_SECONDS if remote else plan.LOCAL_BLOCK_SECONDS
-        cores = 1 if remote else min(workflow.resource_settings.cores or 1, os.cpu_count() or 1)
-        plan.save_plan(
-            plan.make_plan(study_file, store, cores, float(workflow.config.get("block_seconds", seconds))), store
-        )
+        origin = Path((workflow.config_settings.configfiles or [default_study()])[-1])
+        study_file, self._lock = load_study_file(origin), store.lock()
+        cores = min(workflow.resource_settings.cores or 1, os.cpu_count() or 1)
+        save_plan(prepare(self._request, study_file, origin, store, cores), store)
+        if self._request.deletes and not self._request.only_asks:
+            print(f"Deleted this study file's results and stored points from {store.out}.", file=sys.stderr)
+
+
+def _request(workflow: Any) -> Request:
+    """Snakemake tells a Snakefile nothing of what is forced or deleted, so its options are taken from its caller."""
+    frame = inspect.currentframe()
+    while frame and frame.f_code.co_name != "args_to_api":
+        frame = frame.f_back
+    if frame:
+        return Request.of(frame.f_locals["args"])
+    remote = workflow.resource_settings.nodes not in (None, 1)  # Snakemake was started through its API.
+    return Request(remote=remote, block_seconds=checked_block_seconds(workflow.config_settings.config))

@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
 import threading
@@ -13,16 +12,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-import psutil
 from tqdm import tqdm
 
 from rsa_kernels.errors import InputError, RunError
-from rsa_kernels.pipeline.jobs.task import FAILURE
+from rsa_kernels.pipeline.jobs.task import FAILURE, NOTE
+from rsa_kernels.pipeline.running import guardian
+from rsa_kernels.pipeline.running.snakefile import job_environment
 from rsa_kernels.pipeline.running.snakemake_options import Executor
 from rsa_kernels.pipeline.store.folder import REPORT, Store
+from rsa_kernels.pipeline.store.ownership import NOTES
 from rsa_kernels.pipeline.store.plan import JOB_SECONDS, Plan
-
-_GRACE_SECONDS = {False: 3, True: 60}  # after an interrupt: a cluster's jobs must be cancelled first
 
 
 @dataclass(frozen=True)
@@ -44,10 +43,19 @@ def launch(plan: Plan, store: Store, executor: Executor, lock: IO[bytes], *, pro
     log.parent.mkdir(exist_ok=True)
     for job in pending:
         job.log.unlink(missing_ok=True)
+    remote = executor.request.remote
     process = subprocess.Popen(
-        executor.command(),
+        [
+            sys.executable,
+            "-m",
+            guardian.__name__,
+            str(os.getpid()),
+            "remote" if remote else "local",
+            *executor.command(),
+        ],
         cwd=store.root,
-        env=os.environ | {"XDG_CACHE_HOME": str(store.root / "cache")},
+        env=_environment(store),
+        start_new_session=remote,  # Whatever ends the command's group, a cluster's jobs must still be cancelled.
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -56,10 +64,11 @@ def launch(plan: Plan, store: Store, executor: Executor, lock: IO[bytes], *, pro
     output = _Output(process, log)
     try:
         _follow(process, pending, store, progress)
-    except KeyboardInterrupt:
-        _stop(process, executor.remote)
-        raise
-    output.join(5)
+    finally:
+        _stop(process)
+        output.join(5)
+        for note in output.notes:
+            NOTES.warning("%s", note)
     left = [job for job in pending if not job.done(store)]
     if process.returncode and (executor.profile or executor.arguments) and not output.began:
         raise InputError(f"Snakemake refused its profile or arguments: {_general_cause(output)}\n  Log: {log}")
@@ -67,6 +76,22 @@ def launch(plan: Plan, store: Store, executor: Executor, lock: IO[bytes], *, pro
         raise RunError(_explain(left, output, log))
     if left:
         raise RunError(f"Snakemake ended without running every job, as its arguments may have asked. See {log}.")
+
+
+def ask(store: Store, executor: Executor) -> None:
+    """Show Snakemake's answer to arguments that run no job."""
+    done = subprocess.run(
+        executor.command(), cwd=store.root, env=_environment(store), stdin=subprocess.DEVNULL, capture_output=True
+    )
+    sys.stdout.write(done.stdout.decode(errors="replace"))
+    sys.stderr.write(done.stderr.decode(errors="replace"))
+    if done.returncode:
+        raise RunError("Snakemake failed, as it says above.")
+
+
+def _environment(store: Store) -> dict[str, str]:
+    """Snakemake's own cache of the workflow's source stays in the store."""
+    return os.environ | job_environment(store) | {"XDG_CACHE_HOME": str(store.cache)}
 
 
 def _jobs(plan: Plan, store: Store) -> list[_Job]:
@@ -104,21 +129,9 @@ def _follow(process: "subprocess.Popen[bytes]", jobs: list[_Job], store: Store, 
                 return
 
 
-def _stop(process: "subprocess.Popen[bytes]", remote: bool) -> None:
-    """Pass an interrupt on to this run's own processes, and end those that outstay it."""
-    with contextlib.suppress(psutil.Error, KeyboardInterrupt):
-        leader = psutil.Process(process.pid)
-        family = [leader, *leader.children(recursive=True)]
-        for member in family[:1] if remote else family:
-            with contextlib.suppress(psutil.Error):
-                member.send_signal(signal.SIGINT)
-        with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
-            process.wait(_GRACE_SECONDS[remote])
-        with contextlib.suppress(psutil.Error):
-            family += leader.children(recursive=True)
-        for member in family:
-            with contextlib.suppress(psutil.Error):
-                member.kill()
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    """Have the guardian end what is left of the run. A second Ctrl-C leaves it to finish that alone."""
+    process.terminate()
     process.wait()
 
 
@@ -128,6 +141,7 @@ class _Output(threading.Thread):
     def __init__(self, process: "subprocess.Popen[bytes]", log: Path) -> None:
         super().__init__(daemon=True)
         self.causes: dict[str, str] = {}
+        self.notes: list[str] = []
         self.began = False
         self.tail: deque[str] = deque(maxlen=40)
         self._stream, self._log = process.stdout, log
@@ -141,6 +155,8 @@ class _Output(threading.Thread):
             for raw in self._stream:
                 self.tail.append(line := raw.decode(errors="replace").strip())
                 self.began |= line.startswith("Building DAG")
+                if line.startswith(NOTE):
+                    self.notes.append(line.removeprefix(NOTE))
                 with contextlib.suppress(OSError), self._log.open("ab") as file:
                     file.write(raw)
                 with contextlib.suppress(ValueError):
