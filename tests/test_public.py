@@ -11,7 +11,19 @@ from support import ROOT
 
 from rsa_kernels.studies.contract import Caution, Status
 
-LAYERS = ["errors", "_arrays", "inputs", "structures", "dynamics", "motion", "methods", "studies", "pipeline", "report"]
+LAYERS = [
+    "errors",
+    "_arrays",
+    "_cache",
+    "inputs",
+    "structures",
+    "dynamics",
+    "motion",
+    "methods",
+    "studies",
+    "pipeline",
+    "report",
+]
 PROMISED = Path(__file__).parent / "data" / "promised.json"
 
 

@@ -1,17 +1,22 @@
 """Runs that are stopped, disturbed or starved, all through the installed command."""
 
+import contextlib
 import os
 import resource
 import signal
 import subprocess
+import sys
 import time
+from pathlib import Path
 
 import netCDF4
+import psutil
 import pytest
 import xarray as xr
-from support import COMMAND, EC8, command, computed, run, spectrum, stamps, write
+from support import COMMAND, EC8, ROOT, command, computed, run, spectrum, stamps, write
 
 import rsa_kernels
+from rsa_kernels.pipeline.store.folder import Store
 
 STUDY = spectrum(period=[0.1, 0.3, 1, 2])
 BLOCKS = "results/.store/*/*.npz"
@@ -70,6 +75,53 @@ def test_a_kill_at_any_stage_needs_only_the_same_command_again(folder, started):
     assert {"report.html", "a/figures/psa.svg", "a/tables/psa.csv"} <= stamps().keys()
 
 
+STARTS = {
+    "command": [COMMAND, "run", "study.yaml"],
+    "python": [sys.executable, "-c", "import rsa_kernels; rsa_kernels.run_study('study.yaml')"],
+    "snakemake": [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-c1", "--configfile", "study.yaml"],
+}
+
+
+@pytest.mark.parametrize("start", STARTS)
+def test_all_of_a_run_ends_when_its_first_process_alone_is_killed(folder, start):
+    def alive(process):
+        with contextlib.suppress(psutil.Error):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    # The job stands still in its work, so it can only end by being ended.
+    (folder / "sitecustomize.py").write_text(
+        "import sys, time\n"
+        "def hold(event, args):\n"
+        "    if event == 'open' and 'compute_block' in sys.argv[0] and 'tasks' in str(args[0]):\n"
+        f"        open({str(folder / 'computing')!r}, 'w').close(), time.sleep(60)\n"
+        "sys.addaudithook(hold)\n"
+    )
+    write({"a": STUDY})
+    first = psutil.Popen(STARTS[start], stderr=subprocess.DEVNULL, env=os.environ | {"PYTHONPATH": str(folder)})
+    while not Path("computing").exists():
+        assert first.poll() is None
+        time.sleep(0.05)
+    family = first.children(recursive=True)
+    first.kill()
+    first.wait()
+    deadline = time.monotonic() + 10
+    while any(map(alive, family)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert family
+    assert not list(filter(alive, family))
+    Store.of("results").lock().close()
+
+
+def test_a_closed_pipe_spoils_no_command(finished):
+    write({"a": STUDY})
+    reading, writing = os.pipe()
+    os.close(reading)
+    for words, status in (("run study.yaml --json", 0), ("schema", 0), ("--help", 0), ("check missing.yaml", 2)):
+        assert subprocess.run([COMMAND, *words.split()], stdout=writing, stderr=writing).returncode == status, words
+    os.close(writing)
+    assert is_right()
+
+
 def test_neither_a_second_run_nor_an_edit_disturbs_a_run(folder, started):
     table = folder / "spectrum.csv"
     table.write_text("period [s],Sa [g]\n0,0.2\n3,0.5\n")
@@ -126,7 +178,7 @@ def test_a_job_that_cannot_write_spares_earlier_results_and_other_studies(folder
     assert is_right()
 
 
-def test_awkward_paths_and_names_work_and_nothing_is_written_elsewhere(folder):
+def test_awkward_paths_and_names_work_and_only_caches_are_written_elsewhere(folder):
     odd, name = folder / 'it\'s a "{büro}" $HOME;', "Étude {1} 'a' $x"
     odd.mkdir()
     (folder / "home").mkdir()
@@ -144,7 +196,10 @@ def test_awkward_paths_and_names_work_and_nothing_is_written_elsewhere(folder):
         "my {study}.yaml",
         "out {x} é",
     }
-    assert not list((folder / "home").iterdir())
+    cache = folder / "home/.cache"
+    assert {path.name for path in (folder / "home").iterdir()} == {".cache"}
+    assert [path.name for path in cache.iterdir()] == ["rsa-study"]
+    assert list(cache.glob("rsa-study/matplotlib/fontlist*"))
 
 
 def test_a_full_disk_is_named_and_the_run_finishes_once_there_is_room(folder, private_mounts):
