@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import IO, Annotated, Literal
 
 import numpy as np
 import scipy
@@ -14,11 +15,14 @@ from rsa_kernels.errors import InputError, SettingError
 from rsa_kernels.inputs import units
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.matrices import MAX_DEGREES_OF_FREEDOM, read_matrix
+from rsa_kernels.reduction.model import ReducedModel
+from rsa_kernels.reduction.reducing import reduced_model
 from rsa_kernels.structures import constraints
 from rsa_kernels.structures.matrices import SupportDof, matrix_structure
 from rsa_kernels.structures.model import Floors, Labels, Response, Responses, Structure
 from rsa_kernels.structures.storey_files import read_diaphragms
-from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, ModeNumber
+from rsa_kernels.studies.settings.solved import Solved, SolvedSettings, attempt
+from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, ModeNumber
 from rsa_kernels.studies.settings.values import (
     REQUIRED,
     Choice,
@@ -83,7 +87,7 @@ class Support(Settings):
     z: Dof | None = setting(None, "Along z.")
 
 
-class Matrices(FloorSettings):
+class Matrices(SolvedSettings):
     """M, K and perhaps C from Matrix Market, NPZ, NPY or CSV files. Fixed degrees of freedom are left out."""
 
     type: Literal["matrices"]
@@ -105,15 +109,36 @@ class Matrices(FloorSettings):
     max_modes: ModeNumber | None = setting(None, "How many modes to find: all, or 50 of a large sparse model.")
 
     def remarks(self) -> list[str]:
-        return self._read()[1] + super().remarks()
+        return [*(self.reduced().remarks if self.needs_solving() else self._read()[1]), *super().remarks()]
+
+    def needs_solving(self) -> bool:
+        """Small matrices are condensed at once. Large ones that are in the store are not even read."""
+        return self._models is not None and (self._models.has(self) or self._read()[0].sparse)
+
+    def solving_cost(self) -> tuple[float, float]:
+        whole, modes = self._read()[0], self.need.modes + 6 * len(self.supports)
+        vectors = modes + (12 * len(whole.floors.plan) if whole.floors else 0)
+        factor = 40 * whole.stiffness.nnz * max(1.0, (whole.size / 1e4) ** (1 / 3))  # entries
+        return 5 + 1e-8 * factor * vectors, 500 + 2e-5 * factor + 1e-4 * whole.size * vectors
+
+    @classmethod
+    def solve(cls, group: list["Matrices"], folder: Path, log: IO[str] | None) -> list[Solved]:
+        return [Solved(attempt(own._solved), {}) for own in group]
+
+    def _solved(self) -> ReducedModel:
+        whole, remarks = self._read()
+        with self._naming_files():
+            model = reduced_model(whole, self.need.modes)
+        structure = replace(model.structure, max_modes=whole.max_modes)
+        return replace(model, structure=structure, remarks=(*remarks, *model.remarks))
 
     def _dashpot_source(self) -> str | None:
         return self.damping_matrix and f"`damping_matrix` {self.damping_matrix.name}"
 
     def _assembled(self) -> Structure:
-        return self._read()[0]
+        return self._with_max_modes(self.reduced().structure if self.needs_solving() else self._read()[0])
 
-    @remembered(*ADJUSTMENTS)
+    @remembered(*ADJUSTMENTS, "max_modes")
     def _read(self) -> tuple[Structure, list[str]]:
         if (self.damping_model == "dashpots") != (self.damping_matrix is not None):
             raise SettingError("damping_matrix", "it goes with `damping_model: dashpots`. Give both, or neither.")
@@ -172,8 +197,7 @@ class Matrices(FloorSettings):
                 positions=[support.position for support in self.supports],
                 support_dofs=supports,
             )
-        most = structure.available_modes
-        return replace(structure, max_modes=min(self.max_modes or structure.max_modes or most, most)), remarks
+        return structure, remarks
 
     @contextmanager
     def _naming_files(self) -> Iterator[None]:
@@ -204,11 +228,7 @@ class Matrices(FloorSettings):
         families: list[Response] = []
         labels: Labels = {}
         for index, response in enumerate(self.responses):
-            name = response.name
-            if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,60}", name):
-                raise SettingError(
-                    ("responses", index, "name"), "it cannot name a variable. Use letters, digits and _."
-                )
+            name = variable_name(response.name, index)
             rows = response.rows(len(unit), name)
             rows = rows @ stiffness if response.of_forces else rows
             by_force, by_length = _POWERS[response.unit]
@@ -221,6 +241,12 @@ class Matrices(FloorSettings):
                 )
             )
         return Responses(tuple(families), labels)
+
+
+def variable_name(name: str, index: int) -> str:
+    if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,60}", name):
+        raise SettingError(("responses", index, "name"), "it cannot name a variable. Use letters, digits and _.")
+    return name
 
 
 def _square(source: Source, matrix: Matrix, size: int) -> Matrix:
