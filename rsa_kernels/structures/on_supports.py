@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from rsa_kernels._arrays import FloatArray
+from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.structures.buildings import drift_matrix
-from rsa_kernels.structures.matrices import SupportDof, matrix_structure
+from rsa_kernels.structures.matrices import SupportDof, matrix_structure, sparse_factor
 from rsa_kernels.structures.model import Response, Responses, Structure
 
 ELEMENTS_PER_SPAN = 16
@@ -99,14 +99,37 @@ def bridge(
         )
         families.append(Response("support_moment", ("support",), over, "N m", "moment over the support", True))
     labels = {"span": list(range(1, count + 1)), "support": list(range(1, count + 2))}
-    return matrix_structure(
+    structure = matrix_structure(
         mass,
         stiffness,
         responses=Responses(tuple(families), labels),
         positions=np.r_[0, np.cumsum(spans)],
         support_dofs=[SupportDof(support, "y", int(dof)) for support, dof in enumerate(ground)],
-        inertia_rows=inertia,
     )
+    return _with_inertia(structure, inertia, stiffness, ground)
+
+
+def _with_inertia(
+    bridge: Structure, inertia: dict[str, FloatArray], stiffness: FloatArray, ground: IntArray
+) -> Structure:
+    """Add to each named response its `inertia` rows times the accelerations. Arguments span the supports too.
+
+    With y the dynamic part and b = M⁻¹·loads, the deck's acceleration is −M⁻¹·K·y + (static − b)·üg. The last term is
+    the deck next to the supports, which moves with them. It is laid on the stiffest modes, which follow the ground.
+    """
+    assert bridge.supports is not None
+    free, mass = np.setdiff1d(np.arange(len(stiffness)), ground), sparse_factor(bridge.mass)
+    static = -sparse_factor(bridge.stiffness).solve(stiffness[np.ix_(free, ground)])
+    following = mass.solve(bridge.supports.loads)
+    strain = bridge.stiffness @ following
+    families = []
+    for family in bridge.responses.families:
+        if (own := inertia.get(family.name)) is not None:
+            direct = own[:, ground] + own[:, free] @ (static - following)
+            carried = own[:, free].T + strain @ np.linalg.solve(following.T @ strain, direct.T)
+            family = replace(family, rows=family.rows - (bridge.stiffness @ mass.solve(carried)).T)
+        families.append(family)
+    return replace(bridge, responses=replace(bridge.responses, families=tuple(families)))
 
 
 def bridge_with_period(

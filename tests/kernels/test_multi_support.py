@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from support import CLOUGH_PENZIEN, EC8, GROUND, KANAI_TAJIMI, computed
 
 from rsa_kernels import InputError, dynamics, motion, structures
+from rsa_kernels.dynamics.modes import static_solution
 
 BRIDGE = {"type": "bridge", "spans": 2, "separation": 50, "period": 1.0, "mass_per_length": 1e4}
 FRAME = {
@@ -64,9 +65,7 @@ def test_a_simple_span_has_the_closed_forms_of_the_thesis():
 def test_a_bridge_has_the_static_forces_of_beam_theory():
     bridge = structures.bridge(np.array([30.0, 30]), 1e4, 2e10)
     static = bridge.responses.split((bridge.responses.rows @ np.linalg.solve(bridge.stiffness, bridge.loads["y"])).T)
-    moving = bridge.loads["y"] @ np.linalg.solve(bridge.mass, bridge.loads["y"])  # The rest sits on the supports.
-    assert 0.97 < moving / 6e5 < 1
-    assert np.abs(static["reaction"]).sum() == pytest.approx(moving, rel=1e-9)
+    assert np.abs(static["reaction"]).sum() == pytest.approx(6e5, rel=1e-9)
     assert abs(static["support_moment"][1]) == pytest.approx(1e4 * 900 / 8, rel=2e-3)
     settled = bridge.responses.split(bridge.responses.pseudo_static[:, 1])
     assert_allclose(settled["reaction"], np.array([-3, 6, -3]) * 2e10 / 30**3, 1e-7)
@@ -178,3 +177,13 @@ def test_recorded_supports_need_offsets_and_then_follow_a_direct_integration(rec
     )
     exact = dynamics.response_spectrum(mean, 0.01, 2 * np.pi / np.sqrt(300), 0.05, 40) / 300
     assert found.displacement.sel(approach="time_history", part="dynamic", storey=1) == pytest.approx(exact, rel=2e-3)
+
+
+@pytest.mark.parametrize("spans", [2, 40])
+def test_the_reactions_of_a_deck_that_follows_the_ground_add_up_to_its_whole_inertia(spans):
+    """The longer bridge is a sparse model."""
+    bridge = structures.bridge(np.full(spans, 30.0), 1e4, 2e10)
+    moved = -static_solution(bridge, bridge.loads["y"][:, None])[:, 0]
+    reactions = bridge.responses.split(bridge.responses.rows @ moved)["reaction"]
+    assert reactions.sum() == pytest.approx(1e4 * 30 * spans, rel=1e-8)
+    assert reactions[0] == pytest.approx(1e4 * 30 * (3 / 8 if spans == 2 else (3 + np.sqrt(3)) / 12), rel=1e-6)
