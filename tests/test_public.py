@@ -18,6 +18,8 @@ LAYERS = [
     "inputs",
     "structures",
     "dynamics",
+    "reduction",
+    "opensees",
     "motion",
     "methods",
     "studies",
