@@ -45,14 +45,14 @@ def _mass_shares(structure: Structure, modes: Modes, direction: str) -> FloatArr
     # In a basis of modes the inertia is an estimate, so the whole is what the basis holds.
     whole = twist.sum(axis=-1) if floors_of(structure).rows else _inertias(structure).sum(axis=-1)
     along = modes.participation(structure.loads[direction]) ** 2 / expand(structure.total_mass[direction])
-    return np.stack(np.broadcast_arrays(along, ratio(twist, expand(whole), 0.0)), -1)
+    return np.stack(np.broadcast_arrays(along, ratio(twist, expand(whole), 1.0)), -1)
 
 
 def _inertias(structure: Structure) -> FloatArray:
     """(..., storey): each floor's inertia in twist. In a basis of modes, that of its mass spread over its plan."""
     floors = floors_of(structure)
     if floors.rows:
-        return floors.rows.mass * (floors.plan**2).sum(axis=-1) / 12
+        return floor_masses(structure, "y") * (floors.plan**2).sum(axis=-1) / 12
     return floor_masses(structure, "rotation")
 
 
