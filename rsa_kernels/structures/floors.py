@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from rsa_kernels._arrays import FloatArray, IntArray, Matrix, diagonal, expand, stack
+from rsa_kernels._arrays import FloatArray, IntArray, Matrix, diagonal, diagonal_matrix, expand, stack
 from rsa_kernels.errors import InputError
 from rsa_kernels.structures.buildings import drift_matrix, floors_of
 from rsa_kernels.structures.model import AXES, Floors, Labels, Response, Responses, Structure
@@ -116,6 +116,18 @@ def floor_masses(structure: Structure, axis: str) -> FloatArray:
     if floors.rows:
         return floors.rows.mass[..., AXES.index(axis), :]
     return (structure.mass.diagonal() if structure.sparse else diagonal(structure.mass))[..., floors.dofs[axis]]
+
+
+def with_slight_inertia(structure: Structure) -> Structure:
+    """A stand-in with a mode for every movement of the floors, which responds as the structure does to 1e-7.
+
+    Where K varies, a twist without inertia follows it in a way that the structure's own modes cannot describe.
+    """
+    floors = floors_of(structure)
+    mass = expand(floor_masses(structure, "y").mean(axis=-1))
+    shares = {"x": 1.0, "y": 1.0, "rotation": (floors.plan**2).sum(axis=1).mean() / 12}
+    pattern = sum(share * floor_movements(structure, axis).sum(axis=0) for axis, share in shares.items())
+    return replace(structure, mass=structure.mass + diagonal_matrix(1e-7 * mass * pattern), massless=0, max_modes=None)
 
 
 def mass_shift(structure: Structure, direction: str, distance: FloatArray, *, linear: bool = False) -> Matrix:

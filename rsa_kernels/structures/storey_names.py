@@ -28,6 +28,12 @@ class _Level:
     series: str = ""  # the words around its number
 
 
+class OrderError(InputError):
+    def __init__(self, row: int, message: str) -> None:
+        super().__init__(f"{message} {_CURE}")
+        self.row = row
+
+
 def is_ground(name: str) -> bool:
     """Whether a row of this name may be the ground that the building stands on, and not a storey."""
     return _level(name).rank <= 1
@@ -44,11 +50,14 @@ def order_by_name(names: list[str], ground: int | None = None) -> tuple[IntArray
     """The rows from the bottom up, and any remarks. `ground` is a row that is no storey, and is left out."""
     levels = [_Level(_BASE) if row == ground else _level(name) for row, name in enumerate(names)]
     ranks = _ranks(levels)
+    count = len(names) - (ground is not None)
     known = np.flatnonzero(~np.isnan(ranks))
     order = known[np.argsort(ranks[known], kind="stable")]
     for low, high in pairwise(order):
         if ranks[low] == ranks[high]:
-            raise InputError(f"'{names[low]}' and '{names[high]}' name one storey. Give each storey once. {_CURE}")
+            raise OrderError(
+                high, f"'{names[low]}' and '{names[high]}' name one storey. Give each of 1 to {count} once."
+            )
     remarks = []
     if len(known) < len(names):
         order = _as_listed(names, ranks, order)
@@ -57,11 +66,11 @@ def order_by_name(names: list[str], ground: int | None = None) -> tuple[IntArray
     steps = [(ranks[row], place, row) for place, row in enumerate(order) if 0 <= ranks[row] < _ROOF]
     for (low, below, before), (high, above, row) in pairwise(steps):
         if high - low > above - below and (low, high) != (12, 14):  # Many buildings have no 13th floor.
-            raise InputError(f"a storey is missing between '{names[before]}' and '{names[row]}'. Add it. {_CURE}")
+            raise OrderError(row, f"a storey is missing between '{names[before]}' and '{names[row]}'. Add it.")
     for rank, place, row in steps[:1]:
         # Floor 2 is often the first above the ground, but storey 2 never is.
         if rank > 1 + place - (ground is not None) + bool(re.fullmatch(_FLOOR, levels[row].series)):
-            raise InputError(f"the storeys below '{names[row]}' are missing. Add them. {_CURE}")
+            raise OrderError(row, f"the storeys below '{names[row]}' are missing. Add them.")
     return order[order != ground], remarks
 
 
@@ -76,8 +85,8 @@ def _as_listed(names: list[str], ranks: FloatArray, ranked: IntArray) -> IntArra
         steps = np.sign(np.diff(ranked))
     spelt = [name.lower() for name in names]
     if len(set(steps)) != 1 or (last > 1 and sorted(spelt) in (spelt, spelt[::-1])):
-        unknown = names[int(np.flatnonzero(np.isnan(ranks))[0])]
-        raise InputError(f"the names do not tell the order of the storeys: where is '{unknown}'? {_CURE}")
+        unknown = int(np.flatnonzero(np.isnan(ranks))[0])
+        raise OrderError(unknown, f"the names do not tell the order of the storeys: where is '{names[unknown]}'?")
     return rows[:: steps[0]]
 
 

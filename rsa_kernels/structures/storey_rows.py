@@ -95,7 +95,7 @@ class StoreyRows:
 
     def refuse(self, wrong: BoolArray, message: str) -> None:
         for row in self._order[wrong][:1]:
-            raise self.table.source.error(message, self.table.lines[row])
+            raise self.table.source.error(message, int(self.table.lines[row]))
 
     def remark(self, message: str) -> None:
         self._remarks.append(f"{self.table.source.name}: {message}")
@@ -159,8 +159,8 @@ class StoreyRows:
             return order
         try:
             order, remarks = storey_names.order_by_name([label[:100] for label in labels], self._ground)
-        except InputError as error:
-            raise self.table.source.error(f"column 'storey': {error}") from None
+        except storey_names.OrderError as error:
+            raise self.table.source.error(str(error), int(self.table.lines[error.row])) from None
         for remark in remarks:
             self.remark(remark)
         return order
