@@ -83,7 +83,7 @@ def _figures(
     )
     study = validate(with_values(task["definition"], changes), snapshots(store))
     possible = bool(np.all(study.model().possible)) if hasattr(study, "model") else True
-    if possible:
+    if possible and study.input_motions():
         yield "inputs", draw_inputs(study, results.where(middle), _periods(results, middle))
     if beside:
         yield "beside_printed_tables", printed.draw_printed(beside)

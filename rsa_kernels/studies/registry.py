@@ -2,6 +2,7 @@
 
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.kinds.cov import Cov
+from rsa_kernels.studies.kinds.custom import Custom
 from rsa_kernels.studies.kinds.ductility import Ductility
 from rsa_kernels.studies.kinds.icqc import Icqc
 from rsa_kernels.studies.kinds.modal_response import ModalResponse
@@ -19,4 +20,5 @@ KINDS: dict[str, type[Study]] = {
     "ductility": Ductility,
     "modal_response": ModalResponse,
     "response_spectrum": ResponseSpectrum,
+    "custom": Custom,
 }

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import IntArray
+from rsa_kernels.errors import RunError
 from rsa_kernels.pipeline.jobs import netcdf
 from rsa_kernels.pipeline.jobs.over_draws import add_draw_statistics
 from rsa_kernels.pipeline.jobs.over_records import SUITE_PATHS, add_suite_statistics
@@ -14,11 +15,13 @@ from rsa_kernels.pipeline.jobs.slabs import slabs
 from rsa_kernels.pipeline.jobs.task import read_task
 from rsa_kernels.pipeline.reading.axes import Axis
 from rsa_kernels.pipeline.reading.draws import DRAW
-from rsa_kernels.pipeline.store.block_files import block_stamp
+from rsa_kernels.pipeline.store.block_files import block_stamp, read_header
 from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.pipeline.store.scope import Demand
 from rsa_kernels.pipeline.store.stored_points import StoredPoints
 from rsa_kernels.studies.contract import Caution, Status
+from rsa_kernels.studies.kinds.custom import FAILURE_NOTE
+from rsa_kernels.studies.own_code.loading import Reads
 from rsa_kernels.studies.registry import KINDS
 
 
@@ -27,6 +30,8 @@ def collect_study(store: Store, study: str) -> None:
     paths, axes = [store.block(task["key"], name) for name in task["blocks"]], list(map(Axis.restored, task["axes"]))
     stamps = {path.stem: block_stamp(path) for path in paths}
     points = StoredPoints(paths, axes, Demand.restored(task["demand"]))
+    _raise_if_all_failed(points, task["key"], store)
+    task["inputs"] |= _files_read(points)
     version = task["versions"]["data"]
     folder = store.product(study, "data", version)
     folder.mkdir(parents=True, exist_ok=True)
@@ -41,6 +46,25 @@ def collect_study(store: Store, study: str) -> None:
     store.publish(
         study, "data", version, {"data.nc": f"{task['name']}/data.nc"}, key=task["key"], blocks=stamps, **counts
     )
+
+
+def _raise_if_all_failed(points: StoredPoints, key: str, store: Store) -> None:
+    """Nothing is kept of a function that fails everywhere, since the cause may lie outside its files."""
+    if points.status.all() and (points.status == Status.function_failed).any():
+        cause = points.layout.notes[FAILURE_NOTE].split(" | Traceback")[0]
+        for path in store.blocks(key):
+            if not (header := read_header(path)) or not any(layout.variables for layout in header.layouts):
+                path.unlink()
+        raise RunError(f"its function failed at every point.\n{cause}")
+
+
+def _files_read(points: StoredPoints) -> dict[str, str]:
+    """What a user's function opened, which every block must have seen alike."""
+    read: Reads = {}
+    for name, digest in (item for header in points.headers for item in header.facts["read"].items()):
+        if read.setdefault(name, digest) != digest:
+            raise RunError(f"{name} was changed during the run, so points would be mixed. Run again.")
+    return {name: digest for name, digest in read.items() if digest}
 
 
 def _add_points(dataset: Any, points: StoredPoints, axes: list[Axis]) -> None:

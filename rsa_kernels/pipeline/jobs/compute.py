@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.pipeline.store.scope import Scope
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Flagged, Layout, Outcome, Status
+from rsa_kernels.studies.kinds.custom import Custom
+from rsa_kernels.studies.own_code.loading import Reads
 
 _LOG = logging.getLogger(__name__)
 Arrays = dict[str, FloatArray]
@@ -37,22 +40,23 @@ def compute_block(store: Store, name: str) -> None:
     task = read_task(store, name)
     work = Work.restored(task["work"])
     if work.search:
-        run_search(store, task["key"], work, lambda own: _compute(store, task, own))
+        run_search(store, task, work, lambda own: _compute(store, task, own))
     else:
         _compute(store, task, work)
 
 
 def _compute(store: Store, task: dict[str, Any], work: Work) -> None:
     groups: dict[str, list[Part]] = {}
+    read: Reads = {}
     start, began, name = 0, time.perf_counter(), work.name(task["key"])
     with np.errstate(all="ignore"):  # Flagged points may divide by zero; what comes out is checked instead.
         for box in work.boxes:
-            for part in _compute_box(task, box, work.scope, start, snapshots(store)):
+            for part in _compute_box(task, box, work.scope, start, snapshots(store), read):
                 groups.setdefault(repr(part.layout), []).append(part)
             start += math.prod(shape_of(box))
     print(f"block {name}: {start} points took {time.perf_counter() - began:.3f} s in the kernels", file=sys.stderr)
     parts = [Part(group[0].layout, _joined([part.arrays for part in group])) for group in groups.values()]
-    write_block(store.block(task["key"], name), work, parts)
+    write_block(store.block(task["key"], name), work, parts, read=read)
 
 
 def _reuse_freed_memory() -> None:
@@ -63,10 +67,13 @@ def _reuse_freed_memory() -> None:
         ctypes.CDLL(None).mallopt(mmap_threshold, 32_000_000)
 
 
-def _compute_box(task: dict[str, Any], box: ValueBox, scope: Scope, start: int, files: Files) -> Iterator[Part]:
-    """One part for each combination of the values that cannot be batched."""
+def _compute_box(
+    task: dict[str, Any], box: ValueBox, scope: Scope, start: int, files: Files, read: Reads
+) -> Iterator[Part]:
+    """One part for each combination of the values that cannot be batched. `read` gains what a user's code opens."""
     paths = {name: tuple(path) for name, path in task["paths"].items()}
-    batched = [{name: np.array(own) for name, own in side.items() if name in task["batched"]} for side in box]
+    exact = object if task["script"] else float  # A user's function gets whole numbers as they were written.
+    batched = [{name: np.array(own, exact) for name, own in side.items() if name in task["batched"]} for side in box]
     definition = task["definition"] | {"outputs": scope.outputs}
     for groups in itertools.product(*(_looped_groups(side, task["batched"]) for side in box)):
         mesh = [positions.ravel() for positions in np.meshgrid(*groups, indexing="ij")]
@@ -80,11 +87,25 @@ def _compute_box(task: dict[str, Any], box: ValueBox, scope: Scope, start: int, 
             empty = Layout({}, {}, {"invalid_settings": str(error)})
             yield Part(empty, _rows(_flagged(Status.invalid_settings), empty, empty, len(rows)) | {"row": rows})
             continue
-        arrays = {paths[n]: own[at].astype(float) for side, at in zip(batched, mesh) for n, own in side.items()}
+        arrays = {paths[n]: own[at] for side, at in zip(batched, mesh) for n, own in side.items()}
         size = study.cost(layout).batch if arrays else 1
         chunks = np.array_split(np.arange(len(rows)), -(-len(rows) // size))
+        if isinstance(study, Custom):
+            for chunk in chunks:
+                yield from _own_parts(
+                    study, Path(task["script"]), {p: own[chunk] for p, own in arrays.items()}, rows[chunk]
+                )
+            read |= study.files_read(Path(task["script"]))
+            continue
         results = _joined([_compute_batch(study, whole, layout, arrays, chunk) for chunk in chunks])
         yield Part(replace(layout, labels=_with_approaches(layout, whole)), results | {"row": rows})
+
+
+def _own_parts(study: Custom, script: Path, arrays: dict[KeyPath, FloatArray], rows: IntArray) -> Iterator[Part]:
+    for group in with_values(study, arrays.items()).groups(len(rows), script):
+        layout = study.kept(group.layout)
+        found = _rows(group.outcome, group.layout, layout, len(group.points))
+        yield Part(replace(layout, labels=_with_approaches(layout, group.layout)), found | {"row": rows[group.points]})
 
 
 def _looped_groups(side: Side, batched: list[str]) -> list[IntArray]:

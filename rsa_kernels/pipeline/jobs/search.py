@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,25 +18,28 @@ from rsa_kernels.pipeline.store.block_files import Work, is_intact, read_header,
 from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.pipeline.store.scope import Demand
 from rsa_kernels.pipeline.store.stored_points import Slab, StoredPoints
+from rsa_kernels.studies.own_code.loading import Reads, changed_files
 from rsa_kernels.studies.settings.values import rounded
 
 #: A value, and its label on each axis and dimension.
 Best = tuple[float, dict[str, Any]]
 
 
-def run_search(store: Store, key: str, work: Work, compute: Callable[[Work], None]) -> None:
-    rounds = _Rounds(store, key, work, compute)
+def run_search(store: Store, task: dict[str, Any], work: Work, compute: Callable[[Work], None]) -> None:
+    rounds = _Rounds(store, task, work, compute)
     options = math.prod(axis.size for axis in rounds.others)
     if rounds.search.ranges:  # Otherwise the study's own points are all that there is to try.
         descend(rounds.evaluate, len(rounds.search.ranges), options, rounds.search.evaluations)
     found = {"best": rounds.best, "evaluations": len(rounds.seen), "rounds": rounds.names}
-    write_block(store.block(key, work.name(key)), work, [], found=found)
+    write_block(store.block(task["key"], work.name(task["key"])), work, [], found=found, read=rounds.read)
 
 
 class _Rounds:
-    def __init__(self, store: Store, key: str, work: Work, compute: Callable[[Work], None]) -> None:
+    def __init__(self, store: Store, task: dict[str, Any], work: Work, compute: Callable[[Work], None]) -> None:
         spec = dict(work.search or {})
-        self._store, self._key, self._scope, self._compute = store, key, work.scope, compute
+        self._store, self._key, self._scope, self._compute = store, task["key"], work.scope, compute
+        self._script = Path(task["script"] or "")
+        self.read: Reads = {}
         self._paths: dict[str, str] = spec.pop("paths")
         self.others = list(map(Axis.restored, spec.pop("others")))
         self.search = Search(**spec)
@@ -68,11 +72,14 @@ class _Rounds:
     def _stored(self, side: Side) -> StoredPoints:
         work = Work([[side]], self._scope)
         path = self._store.block(self._key, work.name(self._key))
-        if read_header(path) is None or not is_intact(path):
+        header = read_header(path)
+        if header is None or not is_intact(path) or changed_files(header.facts["read"], self._script):
             self._compute(work)
         self.names.append(path.stem)
         axis = Axis("", [Column(name, (name,), own, own) for name, own in side.items()], [])
-        return StoredPoints([path], [axis], Demand(self._scope, []))
+        points = StoredPoints([path], [axis], Demand(self._scope, []))
+        self.read |= points.headers[0].facts["read"]
+        return points
 
 
 def _values(span: dict[str, Any], shares: FloatArray) -> list[Any]:

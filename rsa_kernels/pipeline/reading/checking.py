@@ -22,6 +22,7 @@ from rsa_kernels.pipeline.reading.validation import Files
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Cost, Layout, merged
 from rsa_kernels.studies.idle.rules import idle_settings
+from rsa_kernels.studies.kinds.custom import Custom
 from rsa_kernels.studies.registry import KINDS
 from rsa_kernels.studies.settings.values import shown
 
@@ -46,6 +47,7 @@ class CheckedStudy:
     approaches: list[str] | None = None  # unless they differ between points, or the kind has none
     remarks: list[str] = field(default_factory=list)
     search: Search | None = None
+    script: Path | None = None  # where a `custom` study's lies
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -69,6 +71,8 @@ def check_study(name: str, raw: Any, folder: Path, read: Files) -> CheckedStudy:
     first = points.settings({})
     study = CheckedStudy(name, first, [points.axis(listing) for listing in listings], used, written, first.batched())
     study.remarks = [remark for listing in listings for remark in listing.remarks()]
+    if isinstance(first, Custom):
+        study.script = first.script_path(folder)
     _check_points(study, points, listings)
     _check_plot(study)
     if "search" in written:

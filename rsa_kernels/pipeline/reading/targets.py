@@ -13,7 +13,18 @@ from rsa_kernels.studies.settings.values import Number, Settings, Whole, model_f
 
 _BARE_HOMES = ("structure", "motion", "coherency")
 # Each of these already is a dimension of the results, or decides what the results are.
-_NOT_AXES = ("kind", "outputs", "approaches", "parts", "orders", "quantiles", *PRESENTATION)
+_NOT_AXES = (
+    "kind",
+    "outputs",
+    "approaches",
+    "parts",
+    "orders",
+    "quantiles",
+    "script",
+    "variables",
+    "labels",
+    *PRESENTATION,
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +54,7 @@ def find_target(name: str, kind: type[Settings], data: dict[str, Any]) -> Target
     if not starts:
         raise InputError(f"no setting has this name. {_nearest(name, kind, data)}")
     words = [*starts[0], *words]
-    if words[0] in _NOT_AXES:
+    if words[0] in _NOT_AXES or kind.model_fields[words[0]].exclude:
         raise InputError("this setting cannot be an axis. Give it directly under the study, or write a second study.")
     return _walk(words, kind, data)
 

@@ -16,6 +16,7 @@ JOB_SECONDS = 0.8
 _BLOCK_BYTES = 100e6
 _MAX_BLOCKS = 5000
 _CALL_SECONDS = 2e-3
+_UNKNOWN_MINUTES = 60
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Block:
     work: Work
     seconds: float
     megabytes: int
+    minutes: int  # that a cluster is asked for
 
 
 def blocks_for(
@@ -36,7 +38,7 @@ def blocks_for(
     for mask, scope in missing:
         total = per_point * (points := int(mask.sum()))
         count = min(math.ceil(total / block_seconds), _MAX_BLOCKS)
-        if total > 2 * _setup_seconds(study):
+        if total > 2 * _setup_seconds(study) or _is_guessed(study):
             count = cores * math.ceil(count / cores)
         limit = max(1, min(math.ceil(points / count), int(_BLOCK_BYTES / 8 / max(1, *study.sizes))))
         for group in boxes.blocks_of(mask, limit, order):
@@ -77,7 +79,13 @@ def _at(axis: Axis, held: dict[str, object]) -> Axis:
 
 def _block(study: CheckedStudy, key: str, work: Work, points: int, per_point: float) -> Block:
     megabytes = 400 + max(cost.megabytes for cost in study.costs) + 3 * 8e-6 * points * max(study.sizes)
-    return Block(work.name(key), work, _setup_seconds(study) + per_point * points, int(megabytes))
+    seconds = _setup_seconds(study) + per_point * points
+    minutes = max(math.ceil(2 + seconds / 20), _UNKNOWN_MINUTES * _is_guessed(study))
+    return Block(work.name(key), work, seconds, int(megabytes), minutes)
+
+
+def _is_guessed(study: CheckedStudy) -> bool:
+    return any(cost.guessed for cost in study.costs)
 
 
 def _is_batched(axis: Axis, study: CheckedStudy) -> bool:

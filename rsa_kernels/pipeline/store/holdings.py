@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from rsa_kernels.pipeline.store.cutting import Block
 from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.pipeline.store.scope import Demand, Scope
 from rsa_kernels.studies.contract import Status
+from rsa_kernels.studies.own_code.loading import changed_files, digest_of
 
 #: Any other flag may be due to one approach, so it stands only while all that ran with it are wanted.
 _FOR_EVERY_APPROACH = (Status.ok, Status.impossible_structure, Status.invalid_settings)
@@ -44,6 +46,7 @@ class Holdings:
         self._store, self._key, self._study, self._trusted = store, key, study, trusted
         self._demand, self._locator = Demand.of(study), Locator(study.axes)
         self._lacking = np.full(study.shape, self._demand.everything, np.uint16)
+        self._digest = cache(digest_of)
         self.used: list[str] = []
         self.damaged: list[Path] = []
         for path in sorted(store.blocks(key), key=lambda path: path.stem not in trusted):
@@ -90,4 +93,6 @@ class Holdings:
             self._lacking[index] &= ~approaches
 
     def _is_sound(self, path: Path, header: Header) -> bool:
+        if self._study.script and changed_files(header.facts["read"], self._study.script, self._digest):
+            return False
         return self._trusted.get(path.stem) == block_stamp(path) or is_intact(path)

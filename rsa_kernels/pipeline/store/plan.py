@@ -165,9 +165,7 @@ def save_plan(plan: Plan, store: Store) -> None:
             "versions": own.versions,
             "stored": own.stored,
             "inputs": [source.digest for source in own.study.files.values()],
-            "blocks": {
-                b.name: {"minutes": math.ceil(2 + b.seconds / 20), "megabytes": b.megabytes} for b in own.blocks
-            },
+            "blocks": {b.name: {"minutes": b.minutes, "megabytes": b.megabytes} for b in own.blocks},
         }
     if plan.report_stale:
         shutil.rmtree(store.product(REPORT, REPORT, plan.report_version), ignore_errors=True)
@@ -183,7 +181,8 @@ def _save_tasks(plan: StudyPlan, store: Store) -> None:
         if not path.is_file() or (plan.stale and hashlib.sha256(path.read_bytes()).hexdigest() != source.digest):
             with atomic(path) as temporary:
                 temporary.write_bytes(source.data)
-    shared = {"key": plan.key, "source": source_digest(), "definition": _definition(study)}
+    shared: dict[str, Any] = {"key": plan.key, "source": source_digest(), "definition": _definition(study)}
+    shared["script"] = study.script and str(study.script)
     paths = {column.dotted: column.path for column in columns_of(study.axes)}
     for block in plan.blocks:
         work = {"paths": paths, "batched": sorted(study.batched), "work": block.work.stored()}

@@ -66,6 +66,8 @@ class StoredPoints:
         labels = whole.labels
         if "approach" in labels and self._demand.scope.approaches:
             labels = labels | {"approach": self._demand.scope.approaches}
+        for name in (n for own in layouts for n, v in own.variables.items() if v.dims != variables[n].dims):
+            raise RunError(f"'{name}' has other dimensions at some points. Give it the same ones everywhere.")
         for own in layouts:  # Where references differ between points, any that ran gives an error.
             variables |= {n: v for n, v in own.variables.items() if v.reference in labels.get("approach", ())}
         coordinates = {name: own for name, own in whole.coordinates.items() if own.dim in labels}

@@ -1,0 +1,1 @@
+"""Running a user's own function for the kind `custom`."""
