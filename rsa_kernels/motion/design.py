@@ -1,7 +1,7 @@
 """Design spectra of the codes, and tabulated spectra. Pseudo-accelerations in m/s², periods in s."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,8 @@ NZS_CLASS = {
     "D": (1.12, 3.0, 0.56, 2.4 * 0.75**0.75, 2.14, 6.42),
     "E": (1.12, 3.0, 1.0, 3.0, 3.32, 9.96),
 }
+#: NZS 1170.5: the most that Z·R need be, and the period in s up to which N is 1.
+NZS_HAZARD_CAP, NZS_NEAR_FAULT_FROM = 0.7, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,7 @@ class DesignSpectrum:
     bounded_displacement: bool = True
     periods: tuple[float, float] = (0.0, np.inf)  # outside these there is no value
     stated_to: float = np.inf  # beyond this period the last branch is continued
+    elastic: "DesignSpectrum | None" = None  # the ground's own spectrum, where this one has the structure's factors
 
     def __call__(self, period: Batch, damping: Batch = 0.05) -> FloatArray:
         """The ordinates, and NaN at periods that a table does not cover."""
@@ -99,6 +102,7 @@ def ec8(
         reduced=(q or 1.0) > 1,
         ground_displacement=0.025 * ag * soil * tc * td,
         stated_to=np.inf if q else 4.0,
+        elastic=ec8(pga, ground, spectrum_type, vertical=vertical, corners=corners) if q else None,
     )
 
 
@@ -113,7 +117,7 @@ def asce7(
     correct_damping: bool = True,
 ) -> DesignSpectrum:
     """ASCE 7's two-period spectrum for SDS and SD1 in m/s², divided by R/Ie; displacements take Cd/Ie."""
-    ts = sd1 / sds
+    ts, factored = sd1 / sds, (response_modification, importance) != (1, 1)
 
     def shape(period: FloatArray) -> FloatArray:
         falling = np.minimum(sds, sd1 / period) * np.minimum(1, tl / period)
@@ -123,6 +127,7 @@ def asce7(
         *_corrected(shape, 0.2 * ts, correct_damping),
         displacement_factor=(deflection_amplification or 1.0) / importance if deflection_amplification else 1.0,
         reduced=response_modification > 1,
+        elastic=asce7(sds, sd1, tl, correct_damping=correct_damping) if factored else None,
     )
 
 
@@ -143,9 +148,8 @@ def is1893(
         )
         return GRAVITY * zone_factor / 2 * importance / response_reduction * value
 
-    return DesignSpectrum(
-        *_corrected(shape, 0.1, correct_damping), reduced=response_reduction > 1, bounded_displacement=False
-    )
+    spectrum = DesignSpectrum(*_corrected(shape, 0.1, correct_damping), bounded_displacement=False)
+    return _reduced_by(spectrum, response_reduction)
 
 
 def nzs1170(
@@ -156,13 +160,17 @@ def nzs1170(
     near_fault_factor: float = 1.0,
     correct_damping: bool = True,
 ) -> DesignSpectrum:
-    """NZS 1170.5's elastic site spectrum Ch·Z·R·N, with the shape factors for modal analysis."""
+    """NZS 1170.5's elastic site spectrum Ch·Z·R·N, with the shape factors for modal analysis.
+
+    Z·R is capped at 0.7, and N acts beyond 1.5 s only.
+    """
+    hazard = GRAVITY * min(hazard_factor * return_period_factor, NZS_HAZARD_CAP)
     start, plateau, corner, *falling = NZS_CLASS[site_class]
 
     def shape(period: FloatArray) -> FloatArray:
         ranges = [period < 0.1, period <= corner, period <= 1.5, period <= 3]
         values = [start + (plateau - start) * period / 0.1, plateau, falling[0] / period**0.75, falling[1] / period]
-        factors = GRAVITY * hazard_factor * return_period_factor * near_fault_factor
+        factors = hazard * np.where(period > NZS_NEAR_FAULT_FROM, near_fault_factor, 1.0)
         return factors * np.select(ranges, values, falling[2] / period**2)
 
     return DesignSpectrum(*_corrected(shape, 0.1, correct_damping))
@@ -193,13 +201,21 @@ def spectrum_table(
         return value * np.minimum(1, periods[-1] / period)
 
     plateau = periods[np.argmax(accelerations >= 0.999 * accelerations.max())]
-    return DesignSpectrum(
+    spectrum = DesignSpectrum(
         *_corrected(shape, float(np.clip(plateau, 0.02, 0.1)), correct_damping, damping),
         displacement_factor=displacement_factor,
-        reduced=displacement_factor > 1,
         periods=(0.0, np.inf) if extrapolate else (periods[0], periods[-1]),
         stated_to=periods[-1],
     )
+    return _reduced_by(spectrum, displacement_factor)
+
+
+def _reduced_by(spectrum: DesignSpectrum, factor: float) -> DesignSpectrum:
+    """Mark a spectrum as the elastic one over `factor`."""
+    if factor <= 1:
+        return spectrum
+    elastic = replace(spectrum, ordinates=lambda *where: factor * spectrum.ordinates(*where), displacement_factor=1.0)
+    return replace(spectrum, reduced=True, elastic=elastic)
 
 
 def _corrected(

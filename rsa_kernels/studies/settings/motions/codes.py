@@ -86,9 +86,14 @@ class Nzs1170(AtOneDamping):
     type: Literal["nzs1170"]
     hazard_factor: Annotated[float, Number(above=0, most=2)] = setting(REQUIRED, "Z.")
     site_class: Annotated[str, Choice(*design.NZS_CLASS)] = setting(REQUIRED, "Site subsoil class.")
-    return_period_factor: Factor = setting(1.0, "R. The code's cap of 0.7 on Z·R is not applied.")
-    near_fault_factor: Factor = setting(1.0, "N, taken as the same at every period.")
+    return_period_factor: Factor = setting(1.0, "R. Z·R is capped at 0.7.")
+    near_fault_factor: Factor = setting(1.0, "N at periods beyond 1.5 s. Up to there it is 1.")
 
     def _build(self) -> Motion:
         options = self.model_dump(include={"return_period_factor", "near_fault_factor"})
         return design.nzs1170(self.hazard_factor, self.site_class, correct_damping=self._correct, **options)
+
+    def remarks(self) -> list[str]:
+        hazard, cap = self.hazard_factor * self.return_period_factor, design.NZS_HAZARD_CAP
+        capped = f"Z·R is {hazard:.3g}, and NZS 1170.5 caps it at {cap}. The spectrum uses {cap}."
+        return super().remarks() + [capped] * (hazard > cap * (1 + 1e-12))
