@@ -146,7 +146,7 @@ class MultiSupport:
             yield (
                 points,
                 weights,
-                np.c_[-transfer(modes.frequency, modes.damping, points).T, np.tile(expand(ground), supports)],
+                np.c_[-transfer(modes.frequency, modes.damping, points).T, ground],
             )
 
     @cached_property
@@ -189,7 +189,7 @@ class MultiSupport:
         unbounded = self.dashpot_loads is not None and not self.field.bounded_displacement
         total, slow = np.zeros(1), np.zeros(1)
         for points, weights, response in self._pieces(damped.poles):
-            drive = inertia + drag * expand(1j * points * self.field.displacement_gain(points), 2)
+            drive = inertia + drag * (1j * expand(points) * self.field.displacement_gain(points))[:, None]
             modal = -(damped.displacements * expand(driven)) @ (drive / expand(1j * expand(points) - damped.poles))
             ground = expand(response[:, count:]) * np.eye(inertia.shape[1])
             both = np.concatenate([modal, ground], axis=1)

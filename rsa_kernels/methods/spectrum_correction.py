@@ -1,5 +1,6 @@
 """Berrah's correction of a response spectrum for supports that move differently."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,8 +73,12 @@ class SupportLine:
         envelope: Envelope,
         samples: int,
         seed: int = 0,
+        draw: Callable[[WaveField], Iterable[FloatArray]] | None = None,
     ) -> FloatArray:
-        """(2, ...): the symmetric correction measured on simulated motions, and its standard error."""
+        """(2, ...): the symmetric correction measured on simulated motions, and its standard error.
+
+        `draw` gives a field's (support, step) accelerations, in place of plain samples of the power spectrum.
+        """
         shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(
             period, damping, separation, wave_speed
         )
@@ -81,7 +86,8 @@ class SupportLine:
         for index in range(len(spacing)):
             field = self.field(spacing[index], speed[index])
             joint, single = np.empty((2, samples, len(frequency)))
-            for sample, motions in enumerate(field.sampler(envelope, seed).accelerations(samples)):
+            drawn = draw(field) if draw else field.sampler(envelope, seed).accelerations(samples)
+            for sample, motions in enumerate(drawn):
                 joint[sample], *each = (
                     response_spectrum(motion, envelope.time_step, 2 * np.pi / frequency, ratios)
                     for motion in (shares @ motions, *motions)

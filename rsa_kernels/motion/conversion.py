@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import scipy
 
-from rsa_kernels._arrays import Batch, FloatArray
+from rsa_kernels._arrays import Batch, FloatArray, ratio
 from rsa_kernels.dynamics.peaks import mean_peak
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING, FrequencyRule, rule_across
 from rsa_kernels.dynamics.stepping import response_spectrum
@@ -50,34 +50,29 @@ def spectral_acceleration(
 
 
 def power_spectrum(motion: Motion, peaks: PeakModel | None = None, damping: float = 0.05) -> PowerSpectrum:
-    """The motion's own power spectrum, a record's estimate, or one compatible with a design spectrum."""
+    """The motion's own power spectrum, a record's estimate, or one compatible with a design spectrum.
+
+    Below a damping ratio of 0.0005 there is no stationary response, and the spectrum is matched at that ratio.
+    """
     if isinstance(motion, PowerSpectrum):
         return motion
     if isinstance(motion, Record):
         return estimate_spectrum([motion])
-    return compatible_spectrum(motion, peaks or PeakModel(), damping)
-
-
-def matching_damping(damping: float) -> float:
-    """The damping ratio at which motions are matched to a spectrum: the structure's, within reason."""
-    return float(np.clip(damping, 0.01, 0.3))
+    return compatible_spectrum(motion, peaks or PeakModel(), max(damping, LEAST_STATIONARY_DAMPING))
 
 
 @lru_cache(maxsize=32)
-def compatible_spectrum(
-    target: DesignSpectrum, peaks: PeakModel, damping: float = 0.05, ground_displacement: float | None = None
-) -> TabulatedSpectrum:
+def compatible_spectrum(target: DesignSpectrum, peaks: PeakModel, damping: float = 0.05) -> TabulatedSpectrum:
     """A power spectrum whose mean peaks follow the target at this damping ratio.
 
-    It starts from the recursion of Cacciola, Colajanni and Muscolino (2004) and is then iterated. With
-    `ground_displacement`, long periods are filtered until the ground's mean peak displacement is no larger.
+    It starts from the recursion of Cacciola, Colajanni and Muscolino (2004) and is then iterated.
     """
     low = max(_BAND[0], 2 * np.pi / target.periods[1])
     high = max(min(_BAND[1], 2 * np.pi / max(target.periods[0], 1e-9)), 1.01 * low)
     frequency = np.geomspace(low, high, 240)
-    damping = matching_damping(damping)
     wanted = target(np.clip(2 * np.pi / frequency, *target.periods), damping) / frequency**2
-    values = _recursion(frequency, wanted * frequency**2, damping, peaks.duration) / 2
+    # The recursion assumes light damping, and is only the first guess.
+    values = _recursion(frequency, wanted * frequency**2, min(damping, 0.3), peaks.duration) / 2
     values = np.maximum(values, 1e-3 * values.max() * np.minimum(1, (20 / frequency) ** 2))
 
     rule = FrequencyRule(rule_across(low, high, 2 * damping, frequency, top=high).edges, 4)
@@ -85,19 +80,42 @@ def compatible_spectrum(
     for _ in range(25):
         density = TabulatedSpectrum(frequency, values).density(rule.points)
         achieved = peaks((density * rule.points ** np.arange(3)[:, None]) @ gains.T)
-        values = values * (wanted / achieved) ** 2
-    if ground_displacement is None:
-        return TabulatedSpectrum(frequency, values)
+        values = values * ratio(wanted, achieved, 0.0) ** 2
+    return TabulatedSpectrum(frequency, values)
 
-    def filtered(corner: float) -> TabulatedSpectrum:
-        return TabulatedSpectrum(frequency, values / (1 + (corner / frequency) ** 12))
 
-    def excess(corner: float) -> float:
-        return float(peaks(filtered(corner).displacement_moments())) - ground_displacement
+@lru_cache(maxsize=32)
+def with_displacement(power: TabulatedSpectrum, peaks: PeakModel, displacement: float) -> TabulatedSpectrum:
+    """The spectrum with its long periods filtered or raised until the ground's mean peak displacement is this one."""
+    start = power if peaks(power.displacement_moments()) > displacement else continued(power)
+    too_far = peaks(start.displacement_moments()) > displacement
 
-    if excess(0) <= 0 or excess(2.0) >= 0:
-        return filtered(0 if excess(0) <= 0 else 2.0)
-    return filtered(scipy.optimize.brentq(excess, 0, 2.0))
+    def changed(size: float) -> TabulatedSpectrum:
+        frequency = start.frequencies
+        factor = 1 / (1 + (np.exp(size) / frequency) ** 12) if too_far else np.exp(2 * size * tail(frequency))
+        return TabulatedSpectrum(frequency, start.values * factor)
+
+    def excess(size: float) -> float:
+        return float(peaks(changed(size).displacement_moments())) - displacement
+
+    if excess(-20) * excess(20) < 0:
+        return changed(scipy.optimize.brentq(excess, -20, 20))
+    return TabulatedSpectrum(start.frequencies, start.values * (displacement / (excess(0) + displacement)) ** 2)
+
+
+def continued(power: TabulatedSpectrum) -> TabulatedSpectrum:
+    """A short table's power spectrum, carried on to long periods as a constant spectral displacement would be."""
+    first = power.frequencies[0]
+    if first <= 1.01 * _BAND[0]:
+        return power
+    added = np.geomspace(_BAND[0], first, 60)[:-1]
+    level = np.mean((power.values / power.frequencies**3)[power.frequencies <= 1.5 * first])
+    return TabulatedSpectrum(np.r_[added, power.frequencies], np.r_[level * added**3, power.values])
+
+
+def tail(frequency: FloatArray, corner: float = 4.0) -> FloatArray:
+    """0 up to a little beyond the period `corner`, then rising to 1: where the ground's displacement is adjusted."""
+    return np.clip(np.log(2 * np.pi / frequency / (1.1 * corner)), 0, 1)
 
 
 def _recursion(frequency: FloatArray, target: FloatArray, damping: float, duration: float) -> FloatArray:

@@ -1,13 +1,14 @@
 """Seeded samples of ground motion by spectral representation (Shinozuka; Berrah's chapter 5)."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal, expand, root, times
-from rsa_kernels.motion.power import PowerSpectrum
+from rsa_kernels.motion.power import PowerSpectrum, TabulatedSpectrum
 
 #: Gives the (frequency, i, j) two-sided cross-spectral matrix E[Ui·conj(Uj)] at circular frequencies.
 CrossDensity = Callable[[FloatArray], ComplexArray]
@@ -32,9 +33,28 @@ class Envelope:
 
     @cached_property
     def shape(self) -> FloatArray:
-        rise, decay = self._ramps
+        return self._shape(*self._ramps)
+
+    @cached_property
+    def bands(self) -> list[tuple[float, FloatArray]]:
+        """Octaves of period, each by its longest, with a shape whose ramps last half that period at least.
+
+        A slow displacement that is ramped up quickly would jolt stiff oscillators.
+        """
+        longest, half, found = 2 * min(self._ramps), self.times[-1] / 2, []
+        while longest < 2 * half:
+            found.append((longest, self._shape(*np.maximum(self._ramps, longest / 2))))
+            longest *= 2
+        return [*found, (np.inf, self._shape(half, half))]
+
+    def _shape(self, rise: float, decay: float) -> FloatArray:
         share = np.clip(np.minimum(self.times / rise, self.times[::-1] / decay), 0, 1)
         return np.sin(np.pi / 2 * share) ** 2
+
+    def differentiated(self, displacement: FloatArray) -> FloatArray:
+        """The (..., step) acceleration whose double integral, from rest, is this displacement."""
+        padded = np.concatenate([displacement[..., 1:2], displacement, displacement[..., -2:-1]], axis=-1)
+        return np.diff(padded, 2) / self.time_step**2
 
     def without_drift(self, acceleration: FloatArray) -> FloatArray:
         """Subtract the slow curve that brings the final velocity and displacement to zero.
@@ -82,6 +102,26 @@ class Sampler:
         slope, curve = (padded[2:] - padded[:-2]) / (2 * step), np.diff(padded, 2) / step**2
         return shape * acceleration + 2 * slope * velocity + curve * displacement, shape * displacement
 
+    def displacement(self, sample: int) -> FloatArray:
+        """(point, step) displacements, each octave of period under its own envelope."""
+        return self._integrated(self._spectrum(sample))
+
+    def displacement_of(self, accelerations: FloatArray, longest: float) -> FloatArray:
+        """The same for any (series, step) accelerations, less their periods beyond `longest`."""
+        kept = 1 / (1 + (2 * np.pi / longest / self.frequencies) ** 12)
+        return self._integrated((np.fft.rfft(accelerations, self._length)[:, 1:-1] * kept).T)
+
+    def scaled(self, gains: FloatArray) -> "Sampler":
+        """The same phases and coherency, with the amplitudes times (frequency, point) gains."""
+        other = copy(self)
+        other.amplitudes = self.amplitudes * expand(gains)
+        return other
+
+    def power(self, point: int = 0) -> TabulatedSpectrum:
+        """The power spectrum that is sampled at one point."""
+        squares = (np.abs(self.amplitudes[:, point]) ** 2).sum(axis=-1)
+        return TabulatedSpectrum(self.frequencies, squares / self.frequencies[0] / self._length**2)
+
     def accelerations(self, samples: int) -> Iterator[FloatArray]:
         return map(self.acceleration, range(samples))
 
@@ -89,6 +129,16 @@ class Sampler:
         count, sources = len(self.frequencies), self.amplitudes.shape[-1]
         phases = np.random.default_rng([self._seed, self._stream, sample]).random((sources, count)).T
         return times(self.amplitudes, np.exp(2j * np.pi * phases))
+
+    def _integrated(self, spectrum: ComplexArray) -> FloatArray:
+        step, shortest, total = self.envelope.time_step, 0.0, np.zeros(1)
+        # Dividing by the second difference's own gain, and not by ω², lets `differentiated` undo this exactly.
+        spectrum = spectrum / -expand((2 * np.sin(self.frequencies * step / 2) / step) ** 2)
+        periods = expand(2 * np.pi / self.frequencies)
+        for longest, shape in self.envelope.bands:
+            total = total + shape * self._series(spectrum * ((periods > shortest) & (periods <= longest)))
+            shortest = longest
+        return total
 
     def _series(self, spectrum: ComplexArray) -> FloatArray:
         series = np.fft.irfft(np.pad(spectrum.T, ((0, 0), (1, 1))), self._length)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, expand, outer
+from rsa_kernels._arrays import ComplexArray, FloatArray, expand, outer, ratio
 from rsa_kernels.dynamics.quadrature import rule_around
 from rsa_kernels.motion.coherency import Coherency
 from rsa_kernels.motion.power import PowerSpectrum
@@ -21,21 +21,28 @@ Histories = Iterator[tuple[FloatArray, FloatArray]]
 
 @dataclass(frozen=True, eq=False)
 class WaveField:
-    """Stationary motions with a power spectrum at each support. Waves travel towards increasing position."""
+    """Stationary motions with a power spectrum at each support. Waves travel towards increasing position.
+
+    The supports' displacements follow `displacement_spectra` if given: those of the ground's own acceleration, where
+    `spectra` are reduced for the structure.
+    """
 
     spectra: Sequence[PowerSpectrum]
     positions: FloatArray
     coherency: Coherency
     wave_speed: float = np.inf
     wave_passage: bool = True
+    displacement_spectra: Sequence[PowerSpectrum] | None = None
 
     @property
     def bounded_displacement(self) -> bool:
-        return all(spectrum.bounded_displacement for spectrum in self.spectra)
+        return all(spectrum.bounded_displacement for spectrum in self.displacement_spectra or self.spectra)
 
     def displacement_gain(self, frequency: FloatArray) -> FloatArray:
-        """Ground displacement per unit acceleration."""
-        return -1 / frequency**2
+        """(frequency, support): ground displacement per unit acceleration."""
+        pairs = list(zip(self.displacement_spectra or self.spectra, self.spectra))
+        shares = {pair: ratio(pair[0].density(frequency), pair[1].density(frequency), 1.0) for pair in set(pairs)}
+        return -np.sqrt([shares[pair] for pair in pairs]).T / expand(frequency**2)
 
     def cross_density(self, frequency: FloatArray) -> ComplexArray:
         return self._magnitude(frequency) * np.exp(1j * expand(frequency, 2) * self._leads)
@@ -49,13 +56,6 @@ class WaveField:
 
     def sampler(self, envelope: Envelope, seed: int, stream: int = 0) -> Sampler:
         return Sampler(self.cross_density, envelope, seed, stream, float(self._leads.max()))
-
-    def histories(self, envelope: Envelope, samples: int, seed: int, stream: int = 0) -> Histories:
-        """Samples of the field; the displacements are zero if the spectra do not bound them."""
-        sampler = self.sampler(envelope, seed, stream)
-        if self.bounded_displacement:
-            return map(sampler.with_displacement, range(samples))
-        return ((motion, np.zeros_like(motion)) for motion in sampler.accelerations(samples))
 
     @cached_property
     def _leads(self) -> FloatArray:
@@ -89,13 +89,15 @@ class RecordedField:
         return (stop - start) * self.time_step
 
     def displacement_gain(self, frequency: FloatArray) -> FloatArray:
-        return -(frequency**6) / (frequency**8 + (2 * np.pi * self.high_pass) ** 8)
+        gain = -(frequency**6) / (frequency**8 + (2 * np.pi * self.high_pass) ** 8)
+        return np.tile(expand(gain), len(self.accelerations))
 
     @cached_property
     def displacements(self) -> FloatArray:
         frequency, transform = fourier(self.accelerations, self.time_step, self.high_pass)
-        series = np.fft.irfft(transform * self.displacement_gain(frequency)) / self.time_step
-        return series[:, : self.accelerations.shape[1]]
+        series = np.fft.irfft(transform * self.displacement_gain(frequency).T) / self.time_step
+        # The filtered ground still moves after the records' end.
+        return series[:, : self.accelerations.shape[1] + int(np.ceil(3 / self.high_pass / self.time_step))]
 
     def weights(self, poles: ComplexArray, points: int) -> Weights:
         """The records' own cross-energy spectra."""
@@ -104,9 +106,6 @@ class RecordedField:
         for start in range(0, len(frequency), points):
             piece = transform[:, start : start + points].T
             yield frequency[start : start + points], factor * outer(piece, piece.conj())
-
-    def histories(self, envelope: Envelope, samples: int, seed: int, stream: int = 0) -> Histories:
-        return iter([(self.accelerations, self.displacements)])
 
 
 Field = WaveField | RecordedField

@@ -34,6 +34,7 @@ def write_motions(study: str, out: Path, samples: int | None, name: str | None) 
             _write(out / own.name / f"sample_{number:03d}.csv", export)
         point = ", ".join(f"{axis.name} = {axis.labels[0]}" for axis in own.axes)
         yield f"{out / own.name}: {number} motions" + f", at {point}" * bool(point)
+        yield from (f"{out / own.name}: {remark}." for remark in export.remarks)
     if len(refusals) == len(chosen):
         raise InputError("\n".join(refusals))
     yield from refusals

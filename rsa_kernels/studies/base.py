@@ -1,7 +1,7 @@
 """The base of every kind of study, and the settings that kinds share."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Annotated, Any, ClassVar
 
@@ -9,15 +9,16 @@ import numpy as np
 
 from rsa_kernels._arrays import BoolArray, FloatArray
 from rsa_kernels.errors import SettingError, placed, suggest
-from rsa_kernels.motion.conversion import Motion, PeakModel, spectral_acceleration
+from rsa_kernels.motion.conversion import Motion, PeakModel
 from rsa_kernels.motion.design import DesignSpectrum
+from rsa_kernels.motion.ground import Ground, Resonances, SimulatedRecord
 from rsa_kernels.motion.record import EstimatedSpectrum, Record
 from rsa_kernels.motion.simulation import Envelope
-from rsa_kernels.motion.suites import simulate
+from rsa_kernels.motion.suites import Suite
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Status, WideTable
-from rsa_kernels.studies.exports import Export
+from rsa_kernels.studies.exports import Export, suite_remarks
 from rsa_kernels.studies.settings.motions.base import Duration, SimulationStep
-from rsa_kernels.studies.settings.motions.choice import AnyMotion, Simulated
+from rsa_kernels.studies.settings.motions.choice import AnyMotion
 from rsa_kernels.studies.settings.structure import Storeys
 from rsa_kernels.studies.settings.values import (
     ONE_OR_MANY,
@@ -116,7 +117,7 @@ class Study(Settings):
                 if not labels[dim]:
                     raise SettingError(f"outputs.{dim}s", f"this study has no {dim} {wanted[0]}. Remove or change it.")
         used = {dim for variable in variables.values() for dim in variable.dims}
-        narrowed = Layout(variables, {dim: own for dim, own in labels.items() if dim in used}, layout.notes)
+        narrowed = replace(layout, variables=variables, labels={dim: own for dim, own in labels.items() if dim in used})
         if narrowed.size > _MAX_VALUES_PER_POINT:
             raise SettingError("outputs", f"one point would hold over {_MAX_VALUES_PER_POINT:,} values. Keep fewer.")
         return narrowed
@@ -137,6 +138,11 @@ class Stationarity(Study):
         own = motion.strong_duration if isinstance(motion, Record) else getattr(motion, "duration", 20.0)
         return PeakModel(self.duration or own, self.peak_factor)
 
+    def ground_of(self, motion: Motion) -> Ground:
+        """The ground model of a motion under these settings, matched at 5% damping."""
+        peaks = self.peak_model(motion)
+        return Ground(motion, peaks, Envelope(peaks.duration), getattr(self, "seed", 0))
+
 
 class Sampling(Stationarity):
     seed: Seed = setting(0, "Every point takes the same random numbers from it.")
@@ -146,28 +152,34 @@ class Sampling(Stationarity):
     rise_time: Seconds | None = setting(None, "Of their envelope; an eighth of `duration` by default.")
     decay_time: Seconds | None = setting(None, "Likewise.")
 
-    def envelope(self, motion: Motion) -> Envelope:
-        step = self.simulation_step or getattr(motion, "time_step", 0.01)
-        return Envelope(self.peak_model(motion).duration, step, self.rise_time, self.decay_time)
+    def ground_of(self, motion: Motion) -> Ground:
+        ground, step = super().ground_of(motion), self.simulation_step or getattr(motion, "time_step", 0.01)
+        return replace(ground, envelope=Envelope(ground.peaks.duration, step, self.rise_time, self.decay_time))
 
 
 class OneMotion(Stationarity):
     motion: AnyMotion = setting(REQUIRED, "The ground motion.")
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
-        source = self.motion.target if isinstance(self.motion, Simulated) else self.motion
         with placed("motion"):
-            motion = source.build()
-        if isinstance(motion, Record):
+            motion = self.motion.build()
+        if isinstance(motion, SimulatedRecord):
+            ground, suite = motion.source, motion.suite
+        elif isinstance(motion, Record):
             raise SettingError("motion", "a record is not simulated. Use `record_psd` to sample its power spectrum.")
-        if isinstance(self.motion, Simulated):
-            suite = self.motion.suite()
         else:
-            envelope = (
-                self.envelope(motion) if isinstance(self, Sampling) else Envelope(self.peak_model(motion).duration)
-            )
-            suite = simulate(motion, samples, getattr(self, "seed", 0), envelope, self.matched_damping())
-        return (Export(suite.time_step, {"acceleration [m/s^2]": series}) for series in islice(suite, samples))
+            ground = self.ground_of(motion).matched_at(self.matched_damping())
+            suite = ground.unreduced.suite(samples, self.resonances())
+        remarks = suite_remarks([suite], [ground])
+        return (Export(suite.time_step, {"acceleration [m/s^2]": own}, remarks) for own in islice(suite, samples))
+
+    def resonances(self) -> Resonances | None:
+        """The periods at which this study's samples must have their spectrum; the usual range if None."""
+        return None
+
+    def ground_model(self, direction: str | None = None) -> Ground:
+        """What a kind asks for spectra and samples along x or y."""
+        return self.ground_of(self.ground(direction))
 
     def input_motions(self) -> dict[str, Motion]:
         if self.motion.pair() is None:
@@ -195,24 +207,30 @@ def spectrum_notes(motion: Motion) -> dict[str, str]:
     return {"damping_correction": motion.damping_correction, "displacements": applied}
 
 
+def warn_of_misfit(outcome: Outcome, suites: Iterable[Suite], approaches: list[str] | None = None) -> None:
+    """Warn where the samples that these approaches rest on could not be made to fit."""
+    for suite in suites:
+        outcome.caution(suite.misses_target, Caution.suite_misfit, approaches)
+        outcome.caution(suite.misses_displacement, Caution.ground_displacement_misfit, approaches)
+
+
 @dataclass
 class Ordinates:
-    """A motion's spectrum as a function of (..., mode) periods, which notes where it had to give way."""
+    """The ground's spectrum as a function of (..., mode) periods, which notes where it had to give way."""
 
-    motion: Motion
-    peaks: PeakModel
+    ground: Ground
     factor: float | FloatArray = 1.0
     steps_per_cycle: int = 10
     _missing: BoolArray = field(default_factory=lambda: np.array(False))
     _beyond: BoolArray = field(default_factory=lambda: np.array(False))
 
     def __call__(self, period: FloatArray, damping: FloatArray) -> FloatArray:
-        values = spectral_acceleration(self.motion, period, damping, self.peaks, self.steps_per_cycle)
+        values = self.ground.spectrum(period, damping, self.steps_per_cycle)
         self._missing = self._missing | np.isnan(values).any(axis=-1)
-        self._beyond = self._beyond | (period > getattr(self.motion, "stated_to", np.inf)).any(axis=-1)
+        self._beyond = self._beyond | (period > getattr(self.ground.design, "stated_to", np.inf)).any(axis=-1)
         return values * np.asarray(self.factor)[..., None]
 
     def report(self, outcome: Outcome) -> None:
-        tabulated = isinstance(self.motion, DesignSpectrum)
+        tabulated = self.ground.design is not None
         outcome.flag(self._missing, Status.outside_spectrum_table if tabulated else Status.too_little_damping)
         outcome.caution(self._beyond, Caution.beyond_stated_spectrum)

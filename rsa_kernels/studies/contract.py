@@ -34,6 +34,7 @@ class Caution(IntFlag):
     suite_misfit = 16
     support_dashpots_ignored = 32
     slow_drift = 64
+    ground_displacement_misfit = 128
 
 
 REASONS = {
@@ -48,7 +49,10 @@ REASONS = {
     "beyond_stated_spectrum": "a period lies beyond the spectrum's stated range, so its last branch was continued",
     "damping_diagonalised": "the damping couples the modes, and the spectral rules use only its diagonal",
     "approach_undefined": "an approach has no value there (its results are NaN)",
-    "suite_misfit": "the simulated suite's mean spectrum is more than 5% from the target",
+    "suite_misfit": "the simulated motions, or the power spectrum made for a design spectrum, are more than 5% from "
+    "their target at a period that matters",
+    "ground_displacement_misfit": "the code's or the stated ground displacement contradicts the spectrum at a period "
+    "that matters: no one motion has both",
     "support_dashpots_ignored": "dashpots pass on the supports' velocity, and the spectral rules leave that load out",
     "slow_drift": "a linearised drift builds up too slowly to be stationary within the duration (use monte_carlo)",
 }

@@ -13,6 +13,7 @@ from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.design import DesignSpectrum
+from rsa_kernels.motion.ground import Ground, Resonances, SimulatedRecord
 from rsa_kernels.structures.floors import ACROSS, responses
 from rsa_kernels.structures.model import Labels, Responses, Structure
 from rsa_kernels.studies.base import OneMotion, Study
@@ -27,6 +28,8 @@ AnyStructure = Annotated[
 ]
 FREQUENCY = Variable(("mode",), "rad s-1", "undamped circular frequency")
 OrthogonalRatio = Annotated[float, Number(least=0, most=10)]
+#: The least share of the excited mass for which a mode's period must have its spectrum.
+_MATTERS = 0.05
 
 
 class WithStructure(Study):
@@ -65,6 +68,15 @@ class Shaken(WithStructure, OneMotion):
                 "direction", f"the structure is shaken only along {' or '.join(structure.loads)}. Set that."
             )
         return structure.responses if self.direction == "z" else responses(structure, self.direction)
+
+    def matched_ground(self, direction: str) -> Ground:
+        """The ground model for samples, which are matched at this structure's damping."""
+        return self.ground_model(direction).matched_at(self.matched_damping())
+
+    def resonances(self, direction: str | None = None) -> Resonances:
+        structure, direction = self.model(), direction or self.direction
+        modes = solve_modes(structure, self.structure.damping_rule(), along=direction)
+        return resonances_of(modes, structure.loads[direction])
 
     def kept_responses(self, structure: Structure, layout: Layout) -> Responses:
         return narrowed(self.responses(structure), layout)
@@ -141,6 +153,19 @@ def flag_unless_stationary(outcome: Outcome, modes: Modes, *motions: Motion) -> 
     for motion in motions:
         if isinstance(motion, DesignSpectrum):
             outcome.flag(~motion.covers(2 * np.pi / modes.frequency).all(axis=-1), Status.outside_spectrum_table)
+
+
+def resonances_of(modes: Modes, *loads: FloatArray) -> Resonances:
+    """The modes that matter: the most excited one, and each with a twentieth of the mass that the loads excite."""
+    mass = np.sum([modes.participation(load) ** 2 for load in loads], axis=0)
+    matters = mass >= np.minimum(_MATTERS * mass.sum(axis=-1), mass.max(axis=-1))[..., None]
+    return Resonances(np.where(matters, 2 * np.pi / modes.frequency, np.nan), modes.damping)
+
+
+def warn_of_simulated_record(outcome: Outcome, ground: Ground, modes: Modes, *loads: FloatArray) -> None:
+    """A simulated record is the same for every structure, so it can be checked at its periods but not mended."""
+    if isinstance(ground.motion, SimulatedRecord):
+        outcome.caution(ground.record_misses(resonances_of(modes, *loads)), Caution.suite_misfit)
 
 
 def solver_seconds(structure: Structure) -> float:

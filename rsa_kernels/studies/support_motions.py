@@ -1,17 +1,18 @@
 """The motion at each support of a `multi_support` study, for each direction that is shaken."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, IntArray
+from rsa_kernels._arrays import IntArray
 from rsa_kernels.errors import SettingError, placed
-from rsa_kernels.motion.conversion import Motion, PeakModel, compatible_spectrum, power_spectrum
+from rsa_kernels.motion.conversion import Motion, PeakModel
 from rsa_kernels.motion.design import DesignSpectrum
-from rsa_kernels.motion.power import PowerSpectrum
+from rsa_kernels.motion.ground import Ground, Resonances
+from rsa_kernels.motion.ground_field import GroundField
 from rsa_kernels.motion.record import Record, aligned
-from rsa_kernels.motion.wave_fields import Field, RecordedField, WaveField
+from rsa_kernels.motion.wave_fields import RecordedField
 from rsa_kernels.structures.model import Supports
 from rsa_kernels.studies.base import Sampling
 from rsa_kernels.studies.settings.coherency import AnyCoherency
@@ -50,7 +51,9 @@ class SupportMotions(Sampling):
     high_pass: Hertz = setting(0.1, "Records are integrated to displacements above this frequency.")
     coherency: AnyCoherency | None = setting(None, "How the motion differs between supports; not for records.")
     wave_speed: Speed | None = setting(None, "Apparent; waves travel towards increasing position.")
-    ground_displacement: Length | None = setting(None, "The peak for a design spectrum; by default the code's.")
+    ground_displacement: Length | None = setting(
+        None, "The mean peak that goes with a design spectrum, in every approach; by default the code's."
+    )
     directions: dict[Direction, Component] | None = setting(
         None,
         "For `matrices` whose supports move in several directions: which are shaken, like `{x: {}, z: {scale: 0.7}}`.",
@@ -78,47 +81,32 @@ class SupportMotions(Sampling):
         return found
 
     def fields(
-        self, shakings: dict[str, Shaking], supports: Supports, damping: float
-    ) -> tuple[dict[str, Field], PeakModel]:
-        first = next(iter(shakings.values()))
+        self, shakings: dict[str, Shaking], supports: Supports, at: dict[str, Resonances]
+    ) -> tuple[dict[str, GroundField | RecordedField], PeakModel]:
+        """Each direction's ground, matched `at` its periods that matter, and the peak model that they share."""
+        first, fields = next(iter(shakings.values())), dict[str, GroundField | RecordedField]()
         if first.recorded:
             records = [motion for own in shakings.values() for motion in own.motions if isinstance(motion, Record)]
             starts = [self.offsets[i] for own in shakings.values() for i in own.supports] if self.offsets else None
             series, step = aligned(records, starts)
             parts = np.split(series, np.cumsum([len(own.motions) for own in shakings.values()]))
             duration = self.duration or RecordedField(series, step).strong_duration
-            recorded: dict[str, Field] = {
-                axis: RecordedField(part, step, self.high_pass, duration) for axis, part in zip(shakings, parts)
-            }
-            return recorded, PeakModel(duration, self.peak_factor)
+            fields |= {axis: RecordedField(part, step, self.high_pass, duration) for axis, part in zip(shakings, parts)}
+            return fields, PeakModel(duration, self.peak_factor)
         assert self.coherency is not None
-        peaks, fields = self.peak_model(first.motions[0]), dict[str, Field]()
+        shared = self.ground_of(first.motions[0]).matched_at(self.matched_damping())
         for axis, own in shakings.items():
-            spectra = {id(motion): self._power(motion, peaks, damping) for motion in own.motions}
+            grounds = [replace(shared, motion=m, stated_displacement=self.ground_displacement) for m in own.motions]
             waves = self.coherency.build(), self.wave_speed or np.inf, self.coherency.wave_passage
-            fields[axis] = WaveField([spectra[id(m)] for m in own.motions], supports.positions[own.supports], *waves)
-        return fields, peaks
+            fields[axis] = GroundField(grounds, supports.positions[own.supports], *waves, at[axis])
+        return fields, shared.peaks
 
     def bounded(self, shaking: Shaking) -> bool:
         """Whether the ground displacement is finite, so that a pseudo-static part exists."""
         return shaking.recorded or all(
-            getattr(motion, "bounded_displacement", False) or self.stated_displacement(motion)
+            Ground(motion, stated_displacement=self.ground_displacement).bounded_displacement
             for motion in shaking.motions
         )
-
-    def stated_displacement(self, motion: Motion) -> float | None:
-        return (self.ground_displacement or motion.ground_displacement) if isinstance(motion, DesignSpectrum) else None
-
-    def ground_peaks(self, shaking: Shaking, field: Field, from_spectra: FloatArray) -> FloatArray:
-        """Each support's peak displacement: a record's own, a code's, or else its power spectrum's."""
-        if isinstance(field, RecordedField):
-            return np.abs(field.displacements).max(axis=1)
-        return np.array([self.stated_displacement(motion) or own for motion, own in zip(shaking.motions, from_spectra)])
-
-    def _power(self, motion: Motion, peaks: PeakModel, damping: float) -> PowerSpectrum:
-        if isinstance(motion, DesignSpectrum):
-            return compatible_spectrum(motion, peaks, damping, self.stated_displacement(motion))
-        return power_spectrum(motion)
 
     def _check(self, shakings: list[Shaking], supports: Supports) -> None:
         motions = [motion for own in shakings for motion in own.motions]

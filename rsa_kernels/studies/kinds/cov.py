@@ -9,7 +9,6 @@ from rsa_kernels.dynamics.modes import solve_modes
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.sensitivity import first_order, sampled
 from rsa_kernels.methods.variation import SOURCES, Variation, column_moments
-from rsa_kernels.motion.conversion import power_spectrum
 from rsa_kernels.motion.power import PowerSpectrum
 from rsa_kernels.structures.buildings import floors_of, to_storeys
 from rsa_kernels.structures.model import Responses, Structure
@@ -179,7 +178,7 @@ class Cov(structural.Shaken):
         return Cost(seconds, structural.batch_size(structure, 4 * modes))
 
     def compute(self, layout: Layout) -> Outcome:
-        structure, motion, rule = self.model(), self.ground(self.direction), self.structure.damping_rule()
+        structure, ground, rule = self.model(), self.ground_model(self.direction), self.structure.damping_rule()
         found, sources = structural.narrowed(self._responses(structure), layout), self._sources(structure)
         approaches = chosen(self.approaches, _FIRST_ORDER)
 
@@ -188,9 +187,11 @@ class Cov(structural.Shaken):
             modes = solve_modes(structure, rule, along=along)
             return Variation(structure, rule, modes, found, *options)
 
-        variation, power = variation_of(self.direction), power_spectrum(motion, self.peak_model(motion))
+        variation, power = variation_of(self.direction), ground.power
         outcome = structural.begun(structure, variation.modes)
-        structural.flag_unless_stationary(outcome, variation.modes, motion)
+        structural.flag_unless_stationary(outcome, variation.modes, ground.motion)
+        at = structural.resonances_of(variation.modes, structure.loads[self.direction])
+        outcome.caution(ground.power_misses(at), Caution.suite_misfit)
         spreads: dict[str, Batch] = {source: getattr(self.variation, source) for source in sources}
         results = {}
         for approach in approaches:
@@ -202,7 +203,7 @@ class Cov(structural.Shaken):
             outcome.caution(undefined.any(axis=-1), Caution.approach_undefined, [approach])
         for suffix, inner in (("_rms", 1), ("_cov", 2), ("_rate", 2)):
             values = structural.by_approach({name: own[suffix] for name, own in results.items()}, approaches, inner)
-            factors = structural.displacement_factors(found, motion) if suffix == "_rms" else 1
+            factors = structural.displacement_factors(found, ground.motion) if suffix == "_rms" else 1
             outcome.values |= structural.named(found, values * factors, suffix)
         if set(eigen_outputs.variables(structure)) & set(layout.variables):
             outcome.values |= eigen_outputs.values(variation_of(None), sources)

@@ -5,30 +5,36 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, expand
+from rsa_kernels._arrays import BoolArray, FloatArray, expand
 from rsa_kernels.dynamics.hysteresis import BoucWen, YieldingBuilding
 from rsa_kernels.errors import SettingError, placed, suggest
 from rsa_kernels.methods.linearisation import FORMS, Linearisation, Maximum
 from rsa_kernels.methods.strength_design import STEP_TOLERANCE, SampledMaximum, Simulation, code_forces
-from rsa_kernels.motion.pairs import MotionPair, motion_pair
+from rsa_kernels.motion.ground import Resonances
+from rsa_kernels.motion.pairs import GroundPair
 from rsa_kernels.motion.record import Record
+from rsa_kernels.motion.suites import LARGE_SUITE
 from rsa_kernels.structures.buildings import with_edge_frames
 from rsa_kernels.structures.model import Labels, Structure
 from rsa_kernels.studies import structural
-from rsa_kernels.studies.base import OneMotion, Sampling, chosen
+from rsa_kernels.studies.base import OneMotion, Sampling, chosen, warn_of_misfit
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
-from rsa_kernels.studies.exports import Export
+from rsa_kernels.studies.exports import Export, suite_remarks
 from rsa_kernels.studies.settings.buildings import FrameBuilding, UniformBuilding
 from rsa_kernels.studies.settings.structure import one_each
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Label, Number, Ratio, Samples, setting
 
 _ELEMENT = ("storey", "frame")
 _LEVELS, _LOOP_STEPS = 80, 1000
+#: Samples are matched at these multiples of the periods, which yielding lengthens.
+_LENGTHENED = np.array([[1.0], [1.25], [1.6], [2.0]])
 _VARIABLES = {
     "ductility": Variable(("approach", *_ELEMENT), "1", "mean ductility demand", "ductility", "monte_carlo"),
     "ductility_quantile": Variable(("approach", *_ELEMENT, "probability"), "1", "quantile of the ductility demand"),
-    "ductility_density": Variable(("approach", *_ELEMENT, "level"), "1", "probability density", "ductility_density"),
-    "ductility_level": Variable(("level",), "1", "ductility demand", "ductility_density"),
+    "ductility_density": Variable(
+        ("approach", *_ELEMENT, "level"), "1", "probability density", "ductility_density", joint=True
+    ),
+    "ductility_level": Variable(("level",), "1", "ductility demand", "ductility_density", joint=True),
     "elastic_force": Variable(_ELEMENT, "N", "mean peak force in the elastic building"),
     "strength": Variable(_ELEMENT, "N", "yield strength"),
     "circular_frequency": structural.FREQUENCY,
@@ -113,7 +119,7 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
         with placed("structure"):
             storeys = len(building.stiffness)
         self._given(building)
-        if getattr(self.ground("x"), "reduced", False):
+        if self.ground_model("x").reduced:
             raise SettingError("motion", "this spectrum is already reduced for yielding. Give the elastic one.")
         if isinstance(self.ground("x"), Record) and (self.motion.pair() is None or self.design == "balanced"):
             raise SettingError(
@@ -148,24 +154,28 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
         return Cost(seconds + 0.05, setup=6.0 * bool(runs), megabytes=400)
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
-        pair = self._pair()
+        pair = self._pair(samples)
+        remarks = suite_remarks(pair.suites(), [pair.ground])
         headings = ("x acceleration [m/s^2]", "y acceleration [m/s^2]")
-        return (Export(pair.time_step, dict(zip(headings, motion))) for motion in pair.samples(samples, self.seed, 0))
+        return (Export(pair.time_step, dict(zip(headings, motion)), remarks) for motion in pair.samples(samples))
 
     def compute(self, layout: Layout) -> Outcome:
-        building, pair, approaches = self._building(), self._pair(), self._approaches()
+        building, approaches = self._building(), self._approaches()
+        pair = self._pair(max(self.samples, LARGE_SUITE) if self.design == "balanced" else self.samples)
         outcome, present = structural.begun(building.structure, building.modes), building.stiffness > 0
         structural.flag_unless_stationary(outcome, building.modes, self.ground("x"))
         if outcome.status:
             raise Flagged(Status(int(outcome.status)))
         linear = Linearisation(building, pair.density, pair.duration, np.pi / pair.time_step, pair.knots)
-        simulation = Simulation(building, lambda count, stream: pair.samples(count, self.seed, stream), pair.time_step)
+        simulation = Simulation(building, pair.samples, pair.time_step)
+        outcome.caution(pair.ground.power_misses(self._elastic_resonances()).any(), Caution.suite_misfit)
         elastic = linear.elastic_drift().mean * building.stiffness
         strength = self._strength(linear, simulation, elastic)
 
         maxima: dict[str, Maximum | SampledMaximum] = {}
         if "monte_carlo" in approaches or self.design == "balanced":
             maxima["monte_carlo"] = self._simulated(simulation, strength, outcome)
+            self._check_samples(pair, maxima["monte_carlo"].mean, present, outcome)
         maxima |= self._linearised(linear, strength, outcome, alone=not maxima)
         found, blank = [maxima[name] for name in approaches], np.where(present, 1.0, np.nan)
         top = np.fmax.reduce([maximum.quantile(0.995)[present].max() for maximum in found])
@@ -206,16 +216,27 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
         law = BoucWen(self.beta, self.gamma, self.exponent, self.post_yield_ratio)
         return YieldingBuilding(self.model(), self.structure.damping_rule(), law)
 
-    def _pair(self) -> MotionPair:
-        motion = self.motion.build()
-        return motion_pair(
-            motion,
-            self.motion.pair(),
-            self.peak_model(motion),
-            self.envelope(motion),
-            self.orthogonal_ratio,
-            self.duration,
-        )
+    def _elastic_resonances(self) -> Resonances:
+        """(direction, mode). A yielding building has no one damping ratio, so the spectrum holds at 5%."""
+        building = self._building()
+        both = [structural.resonances_of(building.modes, building.structure.loads[axis]) for axis in "xy"]
+        return Resonances(np.array([own.period for own in both]), 0.05)
+
+    def _pair(self, size: int) -> GroundPair:
+        ground, periods = self.ground_of(self.motion.build()), self._elastic_resonances().listed()[0]
+        lengthened = np.unique(periods * _LENGTHENED)
+        at = Resonances(lengthened[ground.design.covers(lengthened)] if ground.design else periods, ground.damping)
+        return GroundPair(ground, self.motion.pair(), at, size, self.orthogonal_ratio, self.duration)
+
+    def _check_samples(self, pair: GroundPair, demand: FloatArray, present: BoolArray, outcome: Outcome) -> None:
+        """Also at the secant period of the most strained storey, which is known only now."""
+        ductility = max(1.0, ((demand * present).sum(axis=1) / present.sum(axis=1)).max())
+        longest = self._elastic_resonances().listed()[0][-1]
+        secant = longest * np.sqrt(ductility / (1 + self.post_yield_ratio * (ductility - 1)))
+        at, approaches = Resonances(np.array([secant]), 0.05), None if self.design == "balanced" else ["monte_carlo"]
+        warn_of_misfit(outcome, pair.suites(), approaches)
+        for suite in pair.suites():
+            outcome.caution(pair.ground.suite_misses(suite, at), Caution.suite_misfit, approaches)
 
     def _given(self, building: YieldingBuilding) -> FloatArray | None:
         if (self.design or ("given" if self.strengths else None)) != "given" and self.strengths is None:

@@ -10,10 +10,11 @@ from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.icqc import AccidentalEccentricity
 from rsa_kernels.motion.design import DesignSpectrum
-from rsa_kernels.motion.suites import Suite, simulate
+from rsa_kernels.motion.ground import Resonances
+from rsa_kernels.motion.suites import Suite
 from rsa_kernels.structures.buildings import floors_of
 from rsa_kernels.studies import structural
-from rsa_kernels.studies.base import Ordinates, Sampling, chosen, spectrum_notes
+from rsa_kernels.studies.base import Ordinates, Sampling, chosen, spectrum_notes, warn_of_misfit
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome
 from rsa_kernels.studies.settings.buildings import BuildingSettings
 from rsa_kernels.studies.settings.structure import ModeNumber
@@ -125,8 +126,8 @@ class Icqc(structural.TwoWay, Sampling):
         rows, peaks, errors, outcome = found.rows, [], [], None
         count = self.modes or max(3, -(-len(structural.mode_labels(structure)["mode"]) // 3))
         for stream, (direction, factor) in enumerate(self.directions(structure).items()):
-            motion = self.ground(direction)
-            spectrum = Ordinates(motion, self.peak_model(motion))
+            ground = self.ground_model(direction)
+            spectrum = Ordinates(ground)
             rule = self.structure.damping_rule()
             analysis = AccidentalEccentricity(structure, rule, spectrum, rows, direction, self.accidental_eccentricity)
             outcome = outcome or structural.begun(structure, analysis.modes)
@@ -135,14 +136,15 @@ class Icqc(structural.TwoWay, Sampling):
                 own["subspace"] = analysis.subspace(count, at_least=not self.modes)
                 too_few = analysis.subspace_too_small(count, at_least=not self.modes)
                 outcome.caution(too_few, Caution.low_effective_mass, ["subspace"])
-            scale = factor * structural.displacement_factors(found, motion)
+            scale = factor * structural.displacement_factors(found, ground.motion)
             if "monte_carlo" in approaches:
-                suite = simulate(motion, self.samples, self.seed, self.envelope(motion), self.matched_damping(), stream)
+                suite = self.matched_ground(direction).suite(self.samples, self.resonances(direction), stream)
                 own["monte_carlo"], error = _simulated(analysis, suite)
                 errors.append(scale * error)
-                outcome.caution(suite.misses_target, Caution.suite_misfit)
+                warn_of_misfit(outcome, [suite], ["monte_carlo"])
             peaks.append(scale * structural.by_approach(own, approaches))
             spectrum.report(outcome)
+            structural.warn_of_simulated_record(outcome, ground, analysis.modes, structure.loads[direction])
             outcome.caution(~analysis.modes.classical, Caution.damping_diagonalised)
             structural.warn_of_missing_mass(outcome, structure, analysis.modes, direction)
         assert outcome is not None
@@ -152,6 +154,14 @@ class Icqc(structural.TwoWay, Sampling):
             spread = self._both([mean + error for mean, error in zip(means, errors)]) - self._both(means)
             outcome.values |= structural.named(found, spread, "_standard_error")
         return outcome
+
+    def resonances(self, direction: str | None = None) -> Resonances:
+        """Those of the two shifted buildings, which are the ones that are shaken."""
+        structure, direction = self.model(), direction or self.direction
+        given = self.structure.damping_rule(), self.ground_model(direction).spectrum, self.responses(structure).rows
+        analysis = AccidentalEccentricity(structure, *given, direction, self.accidental_eccentricity)
+        both = [structural.resonances_of(modes, shifted.loads[direction]) for modes, shifted in analysis.shifted()]
+        return Resonances(np.hstack([own.period for own in both]), np.hstack([own.damping for own in both]))
 
     def _both(self, peaks: list[FloatArray]) -> FloatArray:
         return peaks[0] if len(peaks) == 1 else combine_directions(peaks[0], peaks[1], self.directional_rule)

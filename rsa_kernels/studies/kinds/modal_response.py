@@ -11,13 +11,12 @@ from rsa_kernels.dynamics.modes import Modes, align_repeated, solve_modes
 from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
 from rsa_kernels.errors import SettingError
 from rsa_kernels.methods.modal_rules import RULES, ModalAnalysis, Shaking
-from rsa_kernels.motion.conversion import Motion, spectral_acceleration
+from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.record import Record, aligned
-from rsa_kernels.motion.suites import simulate
 from rsa_kernels.structures.model import Structure
 from rsa_kernels.studies import structural
-from rsa_kernels.studies.base import Ordinates, Sampling, StepsPerCycle, chosen, spectrum_notes
+from rsa_kernels.studies.base import Ordinates, Sampling, StepsPerCycle, chosen, spectrum_notes, warn_of_misfit
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.settings.structure import ModeNumber
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Degrees, Hertz, Samples, setting
@@ -117,14 +116,11 @@ class ModalResponse(structural.TwoWay, Sampling):
         modes, found = solve_modes(structure, self.structure.damping_rule()), self.kept_responses(structure, layout)
         outcome, directions = structural.begun(structure, modes), self.directions(structure)
         analysis = ModalAnalysis(structure, modes, found.rows, self.modes)
-        motions = {axis: self.ground(axis) for axis in directions}
-        spectra = {
-            axis: Ordinates(motion, self.peak_model(motion), directions[axis], self.steps_per_cycle)
-            for axis, motion in motions.items()
-        }
+        grounds = {axis: self.ground_model(axis) for axis in directions}
+        spectra = {axis: Ordinates(grounds[axis], factor, self.steps_per_cycle) for axis, factor in directions.items()}
         shakings = {axis: self._shaking(spectrum, approaches) for axis, spectrum in spectra.items()}
         peaks = {rule: self._by_rule(analysis, rule, shakings) for rule in approaches if rule in RULES}
-        factors = structural.displacement_factors(found, motions[self.direction])
+        factors = structural.displacement_factors(found, grounds[self.direction].motion)
         if "time_history" in approaches:
             peaks["time_history"], error = mean_and_error(self._histories(analysis, directions, outcome))
             outcome.values |= structural.named(found, error * factors, "_standard_error")
@@ -137,6 +133,7 @@ class ModalResponse(structural.TwoWay, Sampling):
         outcome.values |= structural.named(found, values) | self._modal_values(structure, modes)
         for axis in directions:
             structural.warn_of_missing_mass(outcome, structure, modes, axis, self.modes)
+            structural.warn_of_simulated_record(outcome, grounds[axis], modes, structure.loads[axis])
         return outcome
 
     def _approaches(self) -> list[str]:
@@ -160,15 +157,15 @@ class ModalResponse(structural.TwoWay, Sampling):
         }
 
     def _shaking(self, spectrum: Ordinates, approaches: list[str]) -> Shaking:
-        motion, peaks = spectrum.motion, spectrum.peaks
+        ground, motion, peaks = spectrum.ground, spectrum.ground.motion, spectrum.ground.peaks
         if not {"gupta", "missing_mass"} & set(approaches):
             return Shaking(spectrum, duration=peaks.duration)
         rigid = 2 * np.pi * self.rigid_frequency
         # A design spectrum's lower bound would make Sv rise for ever, so its peak is sought up to 2 s.
         periods = np.geomspace(0.02, 2 if isinstance(motion, DesignSpectrum) else 10, 400)
-        ordinates = spectral_acceleration(motion, periods, 0.05, peaks)
+        ordinates = ground.spectrum(periods, 0.05)
         corner = 2 * np.pi * (self.periodic_frequency or np.nanmax(ordinates) / np.nanmax(ordinates * periods))
-        zero_period = spectrum.factor * spectral_acceleration(motion, _rigid_period(motion, rigid), 0.05, peaks)
+        zero_period = spectrum.factor * ground.spectrum(_rigid_period(motion, rigid), 0.05)
         return Shaking(spectrum, float(zero_period), peaks.duration, min(corner, 0.99 * rigid), rigid)
 
     def _by_rule(self, analysis: ModalAnalysis, rule: str, shakings: dict[str, Shaking]) -> FloatArray:
@@ -185,17 +182,20 @@ class ModalResponse(structural.TwoWay, Sampling):
         axes = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])[
             : len(directions), : len(directions)
         ]
-        loads = expand(np.array(list(directions.values()))) * axes @ [analysis.structure.loads[a] for a in directions]
+        unit_loads = np.array([analysis.structure.loads[axis] for axis in directions])
+        loads = expand(np.array(list(directions.values()))) * axes @ unit_loads
         motions = [self.ground(axis) for axis in directions]
         samples: Iterable[FloatArray | tuple[FloatArray, ...]]
         if records := [motion for motion in motions if isinstance(motion, Record)]:
             together, step = aligned(records)
             samples = [together]
         else:
-            envelope, damping = self.envelope(motions[0]), self.matched_damping()
-            suites = [simulate(m, self.samples, self.seed, envelope, damping, i) for i, m in enumerate(motions)]
-            samples, step = zip(*suites), envelope.time_step
-            outcome.caution(any(suite.misses_target for suite in suites), Caution.suite_misfit)
+            suites = [
+                self.matched_ground(axis).suite(self.samples, structural.resonances_of(analysis.modes, load), stream)
+                for stream, (axis, load) in enumerate(zip(directions, axes @ unit_loads))
+            ]
+            samples, step = zip(*suites), suites[0].time_step
+            warn_of_misfit(outcome, suites, ["time_history"])
         systems = [modal_oscillators(analysis.modes, analysis.rows, load) for load in loads]
         stepper = Stepper(systems, step, self.steps_per_cycle)
         return np.array([stepper.peaks(grounds) for grounds in samples])

@@ -10,10 +10,12 @@ from rsa_kernels.dynamics.modes import Modes, align_repeated, solve_modes, with_
 from rsa_kernels.errors import SettingError
 from rsa_kernels.methods.multi_support import PARTS, MultiSupport, time_history_peaks
 from rsa_kernels.motion.conversion import Motion, PeakModel
+from rsa_kernels.motion.ground import Ground, Resonances
+from rsa_kernels.motion.ground_field import FieldSuite, GroundField, recorded_suite
 from rsa_kernels.motion.wave_fields import Field, RecordedField
 from rsa_kernels.structures.model import Labels, Structure, Supports
 from rsa_kernels.studies import structural
-from rsa_kernels.studies.base import Ordinates, chosen, spectrum_notes
+from rsa_kernels.studies.base import Ordinates, chosen, spectrum_notes, warn_of_misfit
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.exports import Export, field_exports
 from rsa_kernels.studies.settings.on_supports import Bridge
@@ -146,19 +148,28 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         structural.flag_unless_stationary(outcome, modes, *(m for own in shakings.values() for m in own.motions))
         if outcome.status:
             raise Flagged(Status(int(outcome.status)))
-        fields, peaks = self.fields(shakings, supports, self.matched_damping())
+        grounds, peaks = self.fields(shakings, supports, _resonances(modes, supports, shakings))
+        fields = {axis: own.waves if isinstance(own, GroundField) else own for axis, own in grounds.items()}
         first = next(iter(shakings.values())).motions[0]
         rows, static = found.rows * expand(structural.displacement_factors(found, first)), found.pseudo_static
         analyses = {
             axis: _analysis(modes, supports, own.columns, rows, static, fields[axis], peaks)
             for axis, own in shakings.items()
         }
-        each = [self._rules(analyses[axis], own, len(supports.positions), outcome) for axis, own in shakings.items()]
+        each = [
+            self._rules(analyses[axis], own, grounds[axis], len(supports.positions), outcome)
+            for axis, own in shakings.items()
+        ]
         results = {name: np.sqrt(sum(own[name] ** 2 for own in each)) for name in _SPECTRAL[:3]}
         moments = np.sum([analyses[axis].moments * own.scale**2 for axis, own in shakings.items()], axis=0)
         results["random_vibration"] = peaks(moments)
         for name in set(approaches) & set(_STEPPED):
-            simulated = self._stepped(list(analyses.values()), list(shakings.values()))
+            suites = [
+                own.analysis_suite(self.samples, stream) if isinstance(own, GroundField) else recorded_suite(own)
+                for stream, own in enumerate(grounds.values())
+            ]
+            warn_of_misfit(outcome, suites, [name])
+            simulated = self._stepped(list(analyses.values()), list(shakings.values()), suites)
             results[name], error = mean_and_error(np.where(moments[0] == 0, 0.0, simulated))
             outcome.values |= structural.named(found, error[kept], "_standard_error")
         outcome.values |= structural.named(found, structural.by_approach(results, approaches, 2)[:, kept])
@@ -171,6 +182,12 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         dragged = any(own.dashpot_loads is not None for own in analyses.values())
         outcome.caution(dragged, Caution.support_dashpots_ignored, ["berrah", "msrs"])
         outcome.caution(np.isnan(moments[0, kept]).any(), Caution.approach_undefined)
+        for own in grounds.values():
+            if isinstance(own, GroundField):
+                outcome.caution(own.power_misses, Caution.suite_misfit, ["random_vibration"])
+                outcome.caution(
+                    parts != ["dynamic"] and own.contradicts_displacement, Caution.ground_displacement_misfit
+                )
         for axis in shakings:
             structural.warn_of_missing_mass(outcome, structure, modes, axis)
             # Ritz vectors hold the rest of the mass, but are no substitute for the modes that carry most of it.
@@ -179,15 +196,15 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         return outcome
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
-        supports = _supports(self.model())
+        structure = self.model()
+        supports = _supports(structure)
         shakings = self.shakings(supports)
-        fields = self.fields(shakings, supports, self.matched_damping())[0]
-        envelope = self.envelope(next(iter(shakings.values())).motions[0])
+        fields = self.fields(shakings, supports, _resonances(self._modes(structure), supports, shakings))[0]
         parts = [
             (field, shakings[axis].scale, [f"support {i + 1} {axis}" for i in shakings[axis].supports])
             for axis, field in fields.items()
         ]
-        return field_exports(parts, envelope, samples, self.seed)
+        return field_exports(parts, samples)
 
     def input_motions(self) -> dict[str, Motion]:
         found: dict[str, Motion] = {}
@@ -199,18 +216,29 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         return found
 
     def _rules(
-        self, analysis: MultiSupport, shaking: Shaking, supports: int, outcome: Outcome
+        self,
+        analysis: MultiSupport,
+        shaking: Shaking,
+        field: GroundField | RecordedField,
+        supports: int,
+        outcome: Outcome,
     ) -> dict[str, FloatArray]:
         """One direction's peaks by each spectral rule, and what Berrah's rule says of each mode."""
         frequency, damping = analysis.modes.frequency, analysis.modes.damping
-        spectra = {id(motion): Ordinates(motion, analysis.peaks, shaking.scale) for motion in shaking.motions}
+        if isinstance(field, GroundField):
+            grounds, moved = field.grounds, field.displacements(analysis.ground_peaks)
+        else:
+            grounds = [Ground(motion, analysis.peaks) for motion in shaking.motions]
+            moved = np.abs(field.displacements).max(axis=1)
+        spectra = {own: Ordinates(own, shaking.scale) for own in grounds}
         values = {key: spectrum(2 * np.pi / frequency, damping) / frequency**2 for key, spectrum in spectra.items()}
         for spectrum in spectra.values():
             spectrum.report(outcome)
-        ordinates = np.column_stack([values[id(motion)] for motion in shaking.motions])
+            structural.warn_of_simulated_record(outcome, spectrum.ground, analysis.modes, *analysis.loads.T)
+        ordinates = np.column_stack([values[own] for own in grounds])
         modified = analysis.modified_spectrum(ordinates, equivalent_duration=self.equivalent_duration)
         ground = np.full(supports, np.nan)
-        ground[shaking.supports] = shaking.scale * self.ground_peaks(shaking, analysis.field, analysis.ground_peaks)
+        ground[shaking.supports] = shaking.scale * moved
         per_unit = ratio(frequency**2, np.abs(analysis.uniform_participation))
         return {
             "uniform": analysis.uniform(ordinates, white_noise=self.uniform_correlation == "white_noise"),
@@ -224,10 +252,9 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
             )
         )
 
-    def _stepped(self, analyses: list[MultiSupport], shakings: list[Shaking]) -> FloatArray:
+    def _stepped(self, analyses: list[MultiSupport], shakings: list[Shaking], suites: list[FieldSuite]) -> FloatArray:
         """(sample, part, response) peaks, with all directions acting together."""
-        first, envelope = analyses[0], self.envelope(shakings[0].motions[0])
-        samples = zip(*(own.field.histories(envelope, self.samples, self.seed, i) for i, own in enumerate(analyses)))
+        first, samples = analyses[0], zip(*(suite.histories() for suite in suites))
         histories = ((np.vstack([a for a, _ in sample]), np.vstack([u for _, u in sample])) for sample in samples)
         loads, static = (
             np.hstack([getattr(own, name) * shaking.scale for own, shaking in zip(analyses, shakings)])
@@ -235,7 +262,7 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
         )
         drags = [0 * own.loads if own.dashpot_loads is None else own.dashpot_loads for own in analyses]
         drag = np.hstack([own * shaking.scale for own, shaking in zip(drags, shakings)])
-        stepping = (first.field.time_step, 40) if isinstance(first.field, RecordedField) else (envelope.time_step, 10)
+        stepping = suites[0].time_step, 40 if isinstance(first.field, RecordedField) else 10
         return time_history_peaks(
             first.modes, loads, first.rows, static, histories, *stepping, drag if drag.any() else None
         )
@@ -288,6 +315,11 @@ def _analysis(
     dashpots = dashpots[:, columns] if dashpots is not None and dashpots[:, columns].any() else None
     aligned = align_repeated(modes, loads.sum(axis=1), *loads.T)
     return MultiSupport(aligned, loads, rows, static[:, columns], field, peaks, dashpots)
+
+
+def _resonances(modes: Modes, supports: Supports, shakings: dict[str, Shaking]) -> dict[str, Resonances]:
+    """Each support counts by itself, since antisymmetric modes matter too."""
+    return {axis: structural.resonances_of(modes, *supports.loads[:, own.columns].T) for axis, own in shakings.items()}
 
 
 def _supports(structure: Structure) -> Supports:

@@ -8,10 +8,9 @@ from rsa_kernels.dynamics.modes import solve_modes
 from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
 from rsa_kernels.methods.ordered_peaks import estimate_peaks
 from rsa_kernels.motion.record import Record
-from rsa_kernels.motion.suites import simulate
 from rsa_kernels.structures.model import Labels
 from rsa_kernels.studies import structural
-from rsa_kernels.studies.base import Sampling, StepsPerCycle, chosen, spectrum_notes
+from rsa_kernels.studies.base import Sampling, StepsPerCycle, chosen, spectrum_notes, warn_of_misfit
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Number, Whole, setting
 
@@ -87,8 +86,9 @@ class OrderedPeaksStudy(structural.Shaken, Sampling):
         structural.flag_unless_stationary(outcome, modes, motion)
         if outcome.status:
             raise Flagged(Status(int(outcome.status)))
-        suite = simulate(motion, 1, self.seed, self.envelope(motion), self.matched_damping())
-        record, load = Record(suite.sample(0), suite.time_step), structure.loads[self.direction]
+        ground, load = self.matched_ground(self.direction), structure.loads[self.direction]
+        suite = ground.suite(1, structural.resonances_of(modes, load))
+        record = Record(suite.sample(0), suite.time_step)
         rows = found.rows * structural.displacement_factors(found, motion)[:, None]
         approaches, orders = chosen(self.approaches, _APPROACHES), list(dict.fromkeys(self.orders))
 
@@ -107,6 +107,7 @@ class OrderedPeaksStudy(structural.Shaken, Sampling):
         outcome.values["strong_duration"] = record.strong_duration
         outcome.caution(np.isnan(values[0]).any(), Caution.approach_undefined)
         outcome.caution(~modes.classical, Caution.damping_diagonalised)
-        outcome.caution(suite.misses_target, Caution.suite_misfit)
+        warn_of_misfit(outcome, [suite])
+        structural.warn_of_simulated_record(outcome, ground, modes, load)
         structural.warn_of_missing_mass(outcome, structure, modes, self.direction)
         return outcome

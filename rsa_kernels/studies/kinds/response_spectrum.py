@@ -5,9 +5,10 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from rsa_kernels._arrays import expand
+from rsa_kernels.motion.ground import Resonances
 from rsa_kernels.motion.record import Record
 from rsa_kernels.studies.base import OneMotion, Ordinates, StepsPerCycle, spectrum_notes
-from rsa_kernels.studies.contract import Cost, Figure, Layout, Outcome, Variable
+from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Variable
 from rsa_kernels.studies.settings.values import REQUIRED, DampingRatio, Number, setting
 
 _VARIABLES = {
@@ -53,10 +54,11 @@ class ResponseSpectrum(OneMotion):
         return Cost(5e-5, 20_000)
 
     def compute(self, layout: Layout) -> Outcome:
-        motion = self.ground()
-        spectrum = Ordinates(motion, self.peak_model(motion), steps_per_cycle=self.steps_per_cycle)
+        ground = self.ground_model()
+        spectrum = Ordinates(ground, steps_per_cycle=self.steps_per_cycle)
         psa = spectrum(expand(self.period), expand(self.damping))[..., 0]
         per_cycle = np.asarray(self.period) / (2 * np.pi)
         outcome = Outcome({"psa": psa, "psv": psa * per_cycle, "sd": psa * per_cycle**2})
         spectrum.report(outcome)
+        outcome.caution(ground.record_misses(Resonances(expand(self.period), ground.damping)), Caution.suite_misfit)
         return outcome

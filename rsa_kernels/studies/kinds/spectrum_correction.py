@@ -5,13 +5,16 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from rsa_kernels._arrays import Batch, FloatArray, ratio
+from rsa_kernels._arrays import Batch, FloatArray, expand, ratio
 from rsa_kernels.dynamics.peaks import peak_statistics
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.spectrum_correction import SupportLine, distinct_pairs
-from rsa_kernels.motion.conversion import power_spectrum, spectral_acceleration
 from rsa_kernels.motion.design import DesignSpectrum
+from rsa_kernels.motion.ground import Resonances
+from rsa_kernels.motion.ground_field import GroundField
+from rsa_kernels.motion.suites import Suite
+from rsa_kernels.motion.wave_fields import WaveField
 from rsa_kernels.studies.base import OneMotion, PeakFactor, Sampling, spectrum_notes
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.exports import Export, field_exports
@@ -122,15 +125,15 @@ class SpectrumCorrection(OneMotion, Sampling):
         )
 
     def compute(self, layout: Layout) -> Outcome:
-        motion, line, (_, separation) = self.ground(), self._line(), self._places()
-        peaks, speed = self.peak_model(motion), np.inf if self.wave_speed is None else self.wave_speed
+        ground, line, (_, separation) = self.ground_model(), self._line(), self._places()
+        motion, peaks, speed = ground.motion, ground.peaks, np.inf if self.wave_speed is None else self.wave_speed
         period, damping = np.broadcast_arrays(self.period, np.maximum(self.damping, LEAST_STATIONARY_DAMPING))
         symmetric, antisymmetric = line.corrections(period, damping, separation, speed)
 
         periods, ratios, which = distinct_pairs(period, damping)
         which = which.reshape(period.shape)
         moments = line.power.oscillator_moments(2 * np.pi / periods, ratios)
-        spectrum = spectral_acceleration(motion, periods, ratios, peaks)[which]
+        spectrum = ground.spectrum(periods, ratios)[which]
         usual, deviation = (factor[which] for factor in peak_statistics(moments, peaks.duration, peaks.factor))
         mean = usual
         if self.equivalent_duration:  # Equation 3.2.1.52.
@@ -142,27 +145,35 @@ class SpectrumCorrection(OneMotion, Sampling):
         if isinstance(motion, DesignSpectrum):
             outcome.flag(~motion.covers(period), Status.outside_spectrum_table)
             outcome.caution(period > motion.stated_to, Caution.beyond_stated_spectrum)
+        outcome.caution(ground.power_misses(Resonances(expand(period), ground.damping)), Caution.suite_misfit)
         if self.samples:
             measured, error = line.simulated(
-                period, damping, separation, speed, self.envelope(motion), self.samples, self.seed
+                period, damping, separation, speed, ground.envelope, self.samples, self.seed, self._drawn
             )
             outcome.values |= dict(zip(_SIMULATED, (measured, error, ratio(symmetric, measured) - 1)))
         return outcome
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
         places, separation = self._places()
-        field = self._line().field(float(separation), self.wave_speed or np.inf)
+        field = self._ground_field(self._line().field(float(separation), self.wave_speed or np.inf))
         names = [f"support {number}" for number in range(1, len(places) + 1)]
-        return field_exports([(field, 1.0, names)], self.envelope(self.ground()), samples, self.seed)
+        return field_exports([(field, 1.0, names)], samples)
 
     def support_positions(self) -> FloatArray:
         places, separation = self._places()
         return places * separation
 
+    def _ground_field(self, waves: WaveField) -> GroundField:
+        grounds = [self.ground_model()] * len(waves.positions)
+        return GroundField(grounds, waves.positions, waves.coherency, waves.wave_speed, waves.wave_passage)
+
+    def _drawn(self, waves: WaveField) -> Suite:
+        """All periods share these samples. The correction is a ratio, so the level that they happen to have cancels."""
+        return self._ground_field(waves).common_suite(self.samples or 1)
+
     def _line(self) -> SupportLine:
-        motion = self.ground()
         shares = None if self.column_shares is None else np.array(self.column_shares)
-        power = power_spectrum(motion, self.peak_model(motion))
+        power = self.ground_model().power
         return SupportLine(power, self.coherency.build(), self._places()[0], shares, self.coherency.wave_passage)
 
     def _places(self) -> tuple[FloatArray, Batch]:

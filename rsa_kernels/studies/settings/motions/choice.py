@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from rsa_kernels.errors import SettingError, placed
-from rsa_kernels.motion.conversion import Motion
+from rsa_kernels.motion.conversion import Motion, PeakModel
+from rsa_kernels.motion.ground import Ground, SimulatedRecord
 from rsa_kernels.motion.simulation import Envelope
-from rsa_kernels.motion.suites import SimulatedRecord, Suite, simulate
 from rsa_kernels.studies.settings.motions.base import Duration, MotionSettings, SimulationStep
 from rsa_kernels.studies.settings.motions.codes import Asce7, Ec8, Is1893, Nzs1170
 from rsa_kernels.studies.settings.motions.power import CloughPenzien, KanaiTajimi, WhiteNoise
@@ -28,7 +28,7 @@ class Simulated(MotionSettings):
 
     type: Literal["simulated"]
     target: Annotated[Spectral, Field(discriminator="type")] = setting(
-        REQUIRED, "The power spectrum to sample, or the design spectrum that the suite's mean matches at 5% damping."
+        REQUIRED, "The power spectrum to sample, or the elastic spectrum that the suite's mean matches at 5% damping."
     )
     samples: Samples = setting(7, "The size of the suite.")
     sample: Samples = setting(1, "Which of them.")
@@ -39,12 +39,19 @@ class Simulated(MotionSettings):
     def _build(self) -> Motion:
         if self.sample > self.samples:
             raise SettingError("sample", f"the suite has only {self.samples} samples. Raise `samples`.")
-        with placed("target"):
-            self.target.build()
-        return SimulatedRecord(self.suite, self.sample - 1, Envelope(self.duration, self.time_step))
+        return SimulatedRecord(self._source().unreduced, self.samples, self.sample - 1)
 
-    def suite(self) -> Suite:
-        return simulate(self.target.build(), self.samples, self.seed, Envelope(self.duration, self.time_step))
+    def remarks(self) -> list[str]:
+        reduced = (
+            "R and q belong to the structure, so the simulated motion matches the target's elastic spectrum. "
+            "To analyse for the reduced one, give it as the `motion`."
+        )
+        return super().remarks() + [reduced] * self._source().reduced
+
+    def _source(self) -> Ground:
+        with placed("target"):
+            target = self.target.build()
+        return Ground(target, PeakModel(self.duration), Envelope(self.duration, self.time_step), self.seed)
 
 
 AnyMotion = Annotated[Spectral | RecordMotion | Simulated, Field(discriminator="type")]
