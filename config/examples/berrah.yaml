@@ -20,8 +20,9 @@ studies:
     separation: 500
   independent:
     <<: *case
-    separation: 200
+    positions: [0, 200]
     coherency: {type: independent}
+    wave_speed: null
   three_supports:
     <<: *case
     positions: [0, 200, 500]
