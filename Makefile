@@ -1,15 +1,20 @@
 # Each target builds the environment in .venv first. `make test EXTRAS=dev` adds the peers and checkers.
 PYTHON ?= python3
 EXTRAS ?= test
+EFFORT ?= 20
 READY := .venv/ready-$(EXTRAS)
 
-.PHONY: study test environment lint docs benchmarks
+.PHONY: study test relations environment lint docs benchmarks
 
 study: $(READY)
 	.venv/bin/rsa-study run $(STUDY)
 
 test: $(READY)
 	.venv/bin/pytest --numprocesses auto --maxprocesses 4
+
+# The drawn tests with EFFORT times the examples, new ones at every run, and every setting in every kind.
+relations: $(READY)
+	RSA_STUDY_EFFORT=$(EFFORT) .venv/bin/pytest tests/relations --numprocesses auto --maxprocesses 4
 
 environment: $(READY)
 
