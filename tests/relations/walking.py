@@ -69,7 +69,7 @@ TRIALS = {
 @cache
 def schema():
     """Every setting that holds a value, as the class of its group and its name."""
-    found, groups = set(), list(KINDS.values())
+    found, groups = set(), [kind for name, kind in KINDS.items() if name != "custom"]
     for group in groups:
         for name, field in group.model_fields.items():
             inner = [

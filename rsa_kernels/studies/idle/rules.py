@@ -6,6 +6,7 @@ from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Layout
 from rsa_kernels.studies.idle import of_kinds, of_motions, of_structures
 from rsa_kernels.studies.idle.point import Point, groups_in
+from rsa_kernels.studies.kinds.custom import Custom
 
 IDLE = [*of_kinds.IDLE, *of_structures.IDLE, *of_motions.IDLE]
 CLIPPED = [*of_kinds.CLIPPED, *of_structures.CLIPPED, *of_motions.CLIPPED]
@@ -22,6 +23,8 @@ class IdleSettings:
 
     def add(self, study: Study, layout: Layout) -> None:
         """`layout` is the study's own, before `outputs` narrows it."""
+        if isinstance(study, Custom):  # What acts there is up to the user's function.
+            return
         point = Point(study, layout)
         for start, group in groups_in(study):
             rules = [rule for rule in IDLE if isinstance(group, rule.group)]
