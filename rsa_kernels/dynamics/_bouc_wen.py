@@ -1,9 +1,9 @@
 """The compiled loop behind nonlinear time histories. Importing it loads Numba."""
 
 import numpy as np
-from numba import njit
 
 from rsa_kernels._arrays import FloatArray, IntArray
+from rsa_kernels.dynamics._compiling import compiled
 
 #: Samples stepped together; the loops across them are the ones that are vectorised.
 LANES = 40
@@ -11,7 +11,6 @@ LANES = 40
 TERMS = 4
 #: Quiet spans after which even a peak that still creeps is taken as it stands.
 _MOST_SPANS = 50
-_compiled = njit(cache=True, fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
 
 Packed = tuple[IntArray, IntArray, FloatArray]
 
@@ -28,7 +27,7 @@ def pack(matrix: FloatArray) -> Packed:
     return np.array(rows, np.uint64), np.concatenate(columns).astype(np.uint64), np.concatenate(values)
 
 
-@_compiled
+@compiled
 def _multiply(matrix: Packed, vector: FloatArray, out: FloatArray) -> None:  # pragma: no cover
     rows, columns, values = matrix
     lanes = out.shape[1]
@@ -43,7 +42,7 @@ def _multiply(matrix: Packed, vector: FloatArray, out: FloatArray) -> None:  # p
             out[i, lane] += wa * vector[a, lane] + wb * vector[b, lane] + wc * vector[c, lane] + wd * vector[d, lane]
 
 
-@_compiled
+@compiled
 def _soften(state: FloatArray, rate: FloatArray, first: int, shape: FloatArray) -> None:  # pragma: no cover
     """Turn each element's velocity into ż."""
     beta, gamma, exponent = shape[0], shape[1], shape[2]
@@ -60,7 +59,7 @@ def _soften(state: FloatArray, rate: FloatArray, first: int, shape: FloatArray) 
                 rate[i, lane] = v - abs(z) ** (exponent - 1) * (beta * abs(v) * z + gamma * v * abs(z))
 
 
-@_compiled
+@compiled
 def integrate(
     dynamics: Packed,
     drifts: Packed,

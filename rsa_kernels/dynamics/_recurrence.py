@@ -1,9 +1,9 @@
 """The compiled loop behind every linear time history. Importing it loads Numba."""
 
 import numpy as np
-from numba import njit
 
 from rsa_kernels._arrays import FloatArray
+from rsa_kernels.dynamics._compiling import compiled
 
 #: The oscillators of one pass fit in the first-level cache, and fill whole SIMD registers.
 LANES = 8
@@ -11,7 +11,7 @@ PASS = 256
 UNROLL = 4
 
 
-@njit(cache=True, fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
+@compiled
 def advance(
     coefficients: FloatArray, state: FloatArray, ground: FloatArray, history: FloatArray
 ) -> None:  # pragma: no cover

@@ -231,3 +231,24 @@ def test_a_full_disk_is_named_and_the_run_finishes_once_there_is_room(folder, pr
     assert all(words in message.lower() for words in ("study 'a' failed", "no space left", "log: ", "exit 1"))
     assert (folder / "whole").exists()
     assert is_right(larger)
+
+
+def test_a_clusters_snakemake_gets_one_interrupt_and_time_to_cancel_when_the_command_dies(folder):
+    snakemake = """
+import pathlib, time
+try:
+    pathlib.Path("submitted").touch(), time.sleep(60)
+except KeyboardInterrupt:
+    print("cancelling " * 50_000, flush=True), time.sleep(0.3), pathlib.Path("cancelled").touch()
+"""
+    starter = """
+import os, subprocess, sys, time
+guardian = [sys.executable, "-m", "rsa_kernels.pipeline.running.guardian", str(os.getpid()), "remote"]
+started = subprocess.Popen([*guardian, sys.executable, "-c", sys.argv[1]], stdout=subprocess.PIPE)
+while not os.path.exists("submitted") and started.poll() is None:
+    time.sleep(0.02)
+os.kill(os.getpid(), 9)
+"""
+    # The guardian shares the starter's standard error, so this returns when both have ended.
+    subprocess.run([sys.executable, "-c", starter, snakemake], stderr=subprocess.PIPE, timeout=30)
+    assert (folder / "cancelled").exists()
