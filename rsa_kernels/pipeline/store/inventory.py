@@ -4,6 +4,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -91,8 +92,9 @@ def _kind_of(folder: Path) -> str | None:
         with netCDF4.Dataset(folder / "data.nc") as dataset:
             said = {name: str(getattr(dataset, name, "")) for name in ("history", "title", "kind")}
             # xarray keeps the attributes when it saves a dataset again, but gives its axes a fill value.
-            saved_again = any("_FillValue" in dataset[dim].ncattrs() for dim in dataset.dimensions)
-    except (OSError, IndexError):
+            axes = dataset.dimensions.keys() & dataset.variables.keys()
+            saved_again = any("_FillValue" in dataset[axis].ncattrs() for axis in axes)
+    except OSError:
         return None
     ours = re.fullmatch(r"Computed by rsa-study \S+", said["history"]) and said["title"] == folder.name
     return said["kind"] if ours and not saved_again and said["kind"] in KINDS else None
@@ -104,9 +106,12 @@ def _tables(store: Store, folder: Path, kind: str) -> Iterator[Path]:
     from rsa_kernels.studies.registry import KINDS
 
     with netcdf.reading(folder / "data.nc") as dataset, tempfile.TemporaryDirectory(dir=store.root) as scratch:
-        for sheet in tables.sheets(dataset, KINDS[kind].TABLES):
-            if is_plain_file(path := folder / "tables" / f"{sheet.name}.csv"):
-                tables._write(again := Path(scratch, "table.csv"), dataset, sheet)
+        writers = {own.name: partial(tables._write, sheet=own) for own in tables.sheets(dataset, KINDS[kind].TABLES)}
+        if names := netcdf.search_names(dataset):
+            writers["search_value"] = partial(tables._write_search, names=names)
+        for name, write in writers.items():
+            if is_plain_file(path := folder / "tables" / f"{name}.csv"):
+                write(again := Path(scratch, "table.csv"), dataset)
                 if checksum(again) == checksum(path):
                     yield path
 
