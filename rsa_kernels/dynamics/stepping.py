@@ -36,15 +36,28 @@ def response_spectrum(
     and peaks are taken at the steps, the free vibration after the record's end included. Period 0 gives the peak
     ground acceleration.
     """
+    return spectrometer(time_step, period, damping, steps_per_cycle)(acceleration)
+
+
+def spectrometer(
+    time_step: float, period: Batch, damping: Batch = 0.05, steps_per_cycle: int = 10
+) -> Callable[[FloatArray], FloatArray]:
+    """`response_spectrum` as a function of the acceleration, prepared once for many records."""
     periods, ratios = np.broadcast_arrays(np.asarray(period, dtype=float), np.asarray(damping, dtype=float))
-    result = np.full(periods.shape, np.abs(acceleration).max())
-    divisions = _divisions(time_step, np.maximum(periods, time_step / 10), steps_per_cycle)
-    ground = brought_to_rest(acceleration)
+    divisions, groups = _divisions(time_step, np.maximum(periods, time_step / 10), steps_per_cycle), []
     for count in np.unique(divisions[periods > 0]):
         chosen = (divisions == count) & (periods > 0)
         frequency = 2 * np.pi / periods[chosen]
-        result[chosen] = frequency**2 * _peaks(*_unit_oscillators(frequency, ratios[chosen]), ground, time_step, count)
-    return result
+        poles, residues = _unit_oscillators(frequency, ratios[chosen])
+        groups.append((chosen, frequency, count, poles, _passes(_coefficients(poles, residues, time_step / count))))
+
+    def spectrum(acceleration: FloatArray) -> FloatArray:
+        result, ground = np.full(periods.shape, np.abs(acceleration).max()), brought_to_rest(acceleration)
+        for chosen, frequency, count, poles, passes in groups:
+            result[chosen] = frequency**2 * _peaks(poles, passes, ground, time_step, count)
+        return result
+
+    return spectrum
 
 
 def time_history(
@@ -225,10 +238,10 @@ def _run(coefficients: FloatArray, state: FloatArray, ground: FloatArray, keep: 
 
 
 def _peaks(
-    poles: ComplexArray, residues: ComplexArray, ground: FloatArray, time_step: float, divisions: int
+    poles: ComplexArray, passes: list[FloatArray], ground: FloatArray, time_step: float, divisions: int
 ) -> FloatArray:
     states = []
-    for part in _passes(_coefficients(poles, residues, time_step / divisions)):
+    for part in passes:
         states.append(np.zeros((3, part.shape[1])))
         for piece in subdivided(ground, divisions, 64 * _CHUNK):
             _run(part, states[-1], piece, False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsa_kernels._arrays import Batch, BoolArray, FloatArray, ratio
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
-from rsa_kernels.dynamics.stepping import response_spectrum
+from rsa_kernels.dynamics.stepping import spectrometer
 from rsa_kernels.motion.conversion import Motion, PeakModel, power_spectrum, spectral_acceleration, with_displacement
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.matching import SMALL_SUITE, Draws, Target, adjusted, scaled
@@ -124,7 +124,7 @@ class Ground:
         """The same for a suite's mean spectrum, at periods that it was not made for."""
 
         def share(period: FloatArray) -> FloatArray:
-            total = sum(response_spectrum(own, suite.time_step, period, self.damping) for own in suite)
+            total = sum(map(spectrometer(suite.time_step, period, self.damping), suite))
             return ratio(total / suite.count, self.spectrum(period, self.damping), np.inf)
 
         return at.missed(share) if self.design else np.array(False)

@@ -134,7 +134,7 @@ class GroundField:
         first = self.grounds[0]
         spectra = {ground: ground.power for ground in self._soils}
         for ground, target in self._targets.items():
-            spectra[ground] = replace(ground, seed=0).draws(target, LARGE_SUITE).sampler.power()
+            spectra[ground] = replace(ground, seed=0).draws(target, LARGE_SUITE // 2).sampler.power()
         sampler = self._field([spectra[ground] for ground in self.grounds]).sampler(first.envelope, first.seed, stream)
         return Draws(sampler, samples)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, expand
-from rsa_kernels.dynamics.stepping import response_spectrum
+from rsa_kernels.dynamics.stepping import spectrometer
 from rsa_kernels.motion.conversion import tail
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.simulation import Envelope, Sampler
@@ -45,9 +45,10 @@ class Draws:
 
     def means(self, period: FloatArray, damping: FloatArray | float) -> tuple[FloatArray, FloatArray]:
         """The mean (point, period) pseudo-acceleration, and each point's mean peak displacement."""
-        spectra, moved, step = np.zeros(1), np.zeros(1), self.sampler.envelope.time_step
+        spectra, moved = np.zeros(1), np.zeros(1)
+        spectrum = spectrometer(self.sampler.envelope.time_step, period, damping)
         for accelerations, displacements in map(self.history, range(self.count)):
-            spectra = spectra + np.array([response_spectrum(own, step, period, damping) for own in accelerations])
+            spectra = spectra + np.array([spectrum(own) for own in accelerations])
             moved = moved + np.abs(displacements).max(axis=1)
         return spectra / self.count, moved / self.count
 
@@ -67,6 +68,7 @@ def scaled(
     frequency, before = draws.sampler.frequencies, np.zeros(len(targets))
     own, wanted = np.log(2 * np.pi / frequency), [target.ordinates(period, damping) for target in targets]
     nearness = np.clip(2 - np.abs(expand(own) - np.log(period)).min(axis=1) / 0.3, 0, 1)
+    last = np.full(len(targets), np.inf)
     for _ in range(12):
         (spectra, moved), gains, settled = (
             draws.means(period, damping),
@@ -77,7 +79,9 @@ def scaled(
             points, within = list(target.points), period <= 1.001 * target.corner
             gap, reached = np.log(wanted[index] / spectra[points].mean(axis=0))[within], moved[points].mean()
             gain = np.exp(nearness * np.interp(own, np.log(period[within]), gap)) if len(gap) else np.ones_like(own)
-            settled &= np.abs(gap[period[within] >= min(judged_from, period[-1])]).max(initial=0) < tolerance
+            misfit = np.abs(gap[period[within] >= min(judged_from, period[-1])]).max(initial=0)
+            settled &= misfit < tolerance or abs(misfit - last[index]) < tolerance / 20
+            last[index] = misfit
             if target.displacement:
                 short = target.displacement / reached
                 gain *= _tilt(draws.sampler.power(points[0]).values / frequency**4, gain, frequency, target, short)

@@ -141,8 +141,9 @@ class Sampler:
         return total
 
     def _series(self, spectrum: ComplexArray) -> FloatArray:
-        series = np.fft.irfft(np.pad(spectrum.T, ((0, 0), (1, 1))), self._length)
-        return series[:, : len(self.envelope.times)]
+        whole = np.zeros((spectrum.shape[1], len(spectrum) + 2), dtype=complex)
+        whole[:, 1:-1] = spectrum.T
+        return np.fft.irfft(whole, self._length)[:, : len(self.envelope.times)]
 
 
 def single_point(power: PowerSpectrum) -> CrossDensity:

@@ -19,6 +19,8 @@ MATCHED_PERIODS = (0.1, 3.0)
 SPECTRUM_TOLERANCE, DISPLACEMENT_TOLERANCE = 0.05, 0.25
 #: A larger suite is matched on this many of its samples, and any further ones follow.
 LARGE_SUITE = 200
+#: Enough samples for a first, rough match.
+_PILOT = 24
 #: The corners, in s, that suites are matched up to. So few let the points of a grid share their suites.
 CORNERS = 3 * (4 / 3) ** (np.arange(-24, 13) / 2)
 
@@ -62,7 +64,9 @@ def usual_corner(spectrum: DesignSpectrum, displacement: float | None, envelope:
     rough = displacement == spectrum.ground_displacement
     for corner in CORNERS[CORNERS < 4.01][::-2]:
         target = Target(spectrum, displacement, float(corner))
-        trial = _scaled_to(target, envelope, damping, 24, 0, 0, matched_periods(target, envelope.time_step, 100), 0.05)
+        trial = _scaled_to(
+            target, envelope, damping, _PILOT, 0, 0, matched_periods(target, envelope.time_step, 100), 0.05
+        )
         if trial.means(np.ones(1), damping)[1][0] < displacement * (1.18 if rough and corner < 3.01 else 1.03):
             break
     return float(corner)
@@ -108,4 +112,7 @@ def _scaled_to(
         start = TabulatedSpectrum(start.frequencies, start.values * fading)
     draws = Draws(Sampler(single_point(start), envelope, seed, stream), samples)
     # At shorter periods the ordinates follow the peak acceleration, and hardly their own frequency.
-    return scaled(draws, [target], period, damping, tolerance, 0.95 * MATCHED_PERIODS[0])
+    judged_from = 0.95 * MATCHED_PERIODS[0]
+    if samples > 2 * _PILOT:
+        draws = scaled(replace(draws, count=_PILOT), [target], period[::-3][::-1], damping, 0.03, judged_from)
+    return scaled(replace(draws, count=samples), [target], period, damping, tolerance, judged_from)
