@@ -40,6 +40,18 @@ class Rows(Sequence[list[str]]):
         return (split(text, self.separator) for text in self.texts)
 
     @cached_property
+    def cut(self) -> list[list[str]]:
+        return list(self)
+
+    @cached_property
+    def sampled(self) -> list[list[str]]:
+        return list(sample(self))
+
+    @cached_property
+    def last(self) -> list[str]:
+        return self[-1]
+
+    @cached_property
     def block(self) -> FloatArray | None:
         """(row, column) numbers for all rows but the last, which may be short; None unless they are long and plain."""
         if len(self) < 1000:

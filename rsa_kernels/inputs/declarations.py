@@ -55,7 +55,8 @@ _FORMS = {
         r"(?:scal(?:e|ing)(?:[ _-]?factor)?|(?:conversion|calibration|multiplication|unit)[ _]factor|multiplier"
         r"|^\W*factor|factor de escala|(?:multiplied"
         rf"|divided) by)(?:\s*[\[(][^\])]*[\])])?{_IS}[x×]?{_SCALE}(?![\d:]|\.\d)",
-        rf"(?:values|data|numbers|acc\w*|ordinates|all)(?: are)?[\s:(\[]*(?:[x×*]|times) ?{_SCALE}",
+        rf"(?:values|data|numbers|acc\w*|ordinates|all)(?: are)?[\s:(\[]*(?:[x×*]|times) ?{_SCALE}"
+        rf"(?![\d.e^-]* ?{units.ACCELERATION_PATTERN})(?<!\D[1-9])",
         rf"^\W*[x×] ?{_SCALE}\W*$",
         r"(?P<value>)in (?:thousands|millions|hundreds|tenths|hundredths|thousandths)\b",
     ],

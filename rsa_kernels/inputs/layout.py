@@ -144,12 +144,30 @@ def _is_footnote(row: list[str], text: str, columns: tuple[int, ...], width: int
     """Whether a last line is words. A damaged row is not, so that it is reported."""
     if _STARTS_WITH_NUMBER.match(text) or not re.search(r"[^\W\d]|\*", text):
         return False
-    if is_summary(text) or any(declared_in(text)):
+    if is_summary(text) or any(declared_in(text)) or (0 in columns and ":" in row[0]):
         return True
     held = sum(numbers.holds_value(row[i]) for i in columns if i < len(row))
     if width == 1:
         return not held and not re.fullmatch(r"\S{0,2}\d*\.\d\S*", text.strip())
     return not held or (len(row) != width and not _mostly_values(row) and not numbers.holds_value(row[0]))
+
+
+def _below_whole_numbers(rows: Rows, start: int) -> int:
+    """Where one column starts, if its header has a count or a year on a line of its own, and then words."""
+    below = start
+    for index, row in enumerate(rows[start : min(start + 30, len(rows) - 1)], start):
+        if re.search(r"[^\W\d]{3}", rows.texts[index]) and not numbers.holds_value(rows.texts[index].strip()):
+            below = index + 1
+        elif not "".join(row).isdecimal():
+            return below
+    return start
+
+
+def _written_alike(row: list[str], other: list[str]) -> bool:
+    if len(row) != len(other) or not all(map(numbers.marks, row)):
+        return False
+    decimals = [[len(re.sub(r"^[-+]?\d*", "", cell)) for cell in cells] for cells in (row, other)]
+    return decimals[0] == decimals[1] or not any(map(numbers.parse, row[:1]))
 
 
 def _first_row(source: Source, rows: Rows, lines: np.ndarray, columns: tuple[int, ...], width: int) -> int:
@@ -161,7 +179,8 @@ def _first_row(source: Source, rows: Rows, lines: np.ndarray, columns: tuple[int
         good = sum(map(numbers.holds_value, cells))
         if good == len(cells):
             return len(row) <= width or (len(cells) > 1 and 2 * good > len(row))
-        if _ABSCISSA.match(row[0] if row else "") and 0 in columns:  # Headings may be numbers, such as dampings.
+        # Headings may be numbers, such as dampings; and a header's key may have several after it.
+        if row and 0 in columns and (_ABSCISSA.match(row[0]) or any(cell.endswith((":", "=")) for cell in row)):
             return False
         damaged = all(not c or numbers.holds_value(c) or re.search(r"\d", c) for c in cells)
         return good > 0 and len(row) == width and (damaged or 2 * good > len(cells))
@@ -179,8 +198,13 @@ def _first_row(source: Source, rows: Rows, lines: np.ndarray, columns: tuple[int
     labelled = start
     while labelled and len(rows[labelled - 1]) == width > 1 and PEAK_LABEL.fullmatch(rows[labelled - 1][0]):
         labelled -= 1
-    if any(re.search(r"(?i)period|freq|\bp?sa\b|imt", text) for text in rows.texts[max(labelled - 2, 0) : labelled]):
+    # Above a record, which has signs, such a line is a title.
+    if not any(cell.startswith("-") for row in sample(rows[start:]) for cell in row):
         start = labelled
+    if width == 1:
+        start = _below_whole_numbers(rows, start)
+    if start > 1 and is_heading(rows[start - 1]) and _written_alike(rows[start - 2], rows[start]):
+        raise source.error("this row stands above the headings. Move it below them.", int(lines[start - 2]))
     if start and len(columns) > 1 and 0 < len(rows[start - 1]) < width and start > 1:
         short, above = rows[start - 1], rows[start - 2]
         if all(map(numbers.holds_value, short)) and len(above) == width and _only_words(above):

@@ -48,6 +48,11 @@ class Table:
         return self.preamble[: len(self.preamble) - self.heading_lines] + self.footnotes
 
     @cached_property
+    def title(self) -> str:
+        """All that stands above the rows."""
+        return "\n".join(text[:400] for _, text in self.preamble)
+
+    @cached_property
     def declared(self) -> Declarations:
         # What looks like the heading of a single column, or of two, may be a line such as "dt 0.01".
         return Declarations(self.source, self.preamble + self.footnotes if len(self.headings) < 5 else self.notes)
@@ -80,15 +85,23 @@ class Table:
         return column
 
     def cells(self, column: int) -> list[str]:
-        return [row[column] if column < len(row) else "" for row in self.rows]
+        return [row[column] if column < len(row) else "" for row in self.rows.cut]
 
     def subset(self, rows: Sequence[int]) -> "Table":
         kept = Rows([self.rows.texts[row] for row in rows], self.rows.separator)
         return replace(self, rows=kept, lines=[self.lines[row] for row in rows])
 
     def is_numeric(self, column: int) -> bool:
-        cells = [row[column] if column < len(row) else "" for row in sample(self.rows)]
+        cells = [row[column] if column < len(row) else "" for row in self.rows.sampled]
         return 2 * sum(map(numbers.holds_value, cells)) >= len(cells)
+
+    def counts_rows(self, column: int) -> bool:
+        """Whether a column only numbers the rows."""
+        named = re.fullmatch(r"n|no|nr|num|number|i|id|idx|index|step|sample|point|row|unnamed0|", self.keys[column])
+        if self.units[column] or not (named or len(self.rows) > 9):
+            return False
+        first = [numbers.parse(cell, self.decimal) for row in self.rows[:2] for cell in row[column : column + 1]]
+        return bool((np.diff(first) == 1).all() and (np.diff(self.values(column)) == 1).all())
 
     def unit(self, column: int, target: str) -> str:
         """The unit that a column's heading states, or else a line such as "Units: kN, m, t"; empty if none does."""
@@ -98,7 +111,7 @@ class Table:
         """A column of finite numbers, converted to `target` if the file states a unit."""
         block = self.rows.block
         if block is not None and column < block.shape[1]:
-            last = self.rows[-1][column : column + 1] or [""]
+            last = self.rows.last[column : column + 1] or [""]
             values = np.append(block[:, column], numbers.parse(last[0], self.decimal))
         else:
             values = np.array([numbers.parse(cell, self.decimal) for cell in self.cells(column)])

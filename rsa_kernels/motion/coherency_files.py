@@ -9,9 +9,9 @@ from rsa_kernels.motion.coherency import TabulatedCoherency
 
 def read_coherency(source: Source) -> TabulatedCoherency:
     """A table with the columns distance (m), frequency (Hz) and coherency, one row for each pair."""
-    table = read_table(source)
+    table = read_table(source, "coherency", "coherence")
     distance = table.values(table.require("distance", "separation"), "m")
-    frequency = 2 * np.pi * table.values(table.require("frequency"), "Hz")
+    frequency = 2 * np.pi * table.values(table.require("frequency", "freq"), "Hz")
     coherency = table.values(table.require("coherency", "coherence"), "")
     for row in np.flatnonzero((coherency < 0) | (coherency > 1) | (distance < 0) | (frequency < 0))[:1]:
         raise source.error("a coherency lies from 0 to 1, at no negative distance or frequency.", table.lines[row])

@@ -1,20 +1,35 @@
 """Response spectra from tables as agencies and programs export them."""
 
 import re
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import InputError
-from rsa_kernels.inputs import units
+from rsa_kernels.inputs import numbers, units
+from rsa_kernels.inputs.declarations import declared_in, quoted
 from rsa_kernels.inputs.files import Source
-from rsa_kernels.inputs.tables import Table, read_table
+from rsa_kernels.inputs.tables import Table, key, only_table, read_tables
 from rsa_kernels.motion.stated_units import agreed_factor, stated_unit
 
 _ABSCISSAE = {
-    "period": (r"t|tn|period\w*|t(s|sec)", r"s|sec|seconds?|ms"),
-    "frequency": (r"f|fn|freq\w*|fhz|omega", r"hz|rad/s(ec)?"),
+    "period": (r"t|tn|period\w*|t(s|sec)|imt", r"s|secs?|seg|seconds?|ms"),
+    "frequency": (r"f|fn|fre[qc]\w*|fhz|omega", r"hz|cps|hertz|cycles/s(ec)?|rad/s(ec)?"),
 }
+_NO_ACCELERATION = re.compile(r"(?<![a-z])(?:vel|d[ie]?sp|p?s_?v(?![a-z])|fourier|psd\b|sde\b)", re.IGNORECASE)
+_LABELLED_PERIOD = re.compile(r"(?:p?sa ?\( ?|t ?= ?)?([\d.,]+) ?(?:s|sec)?\)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class SpectrumFile:
+    """Ascending periods in s, pseudo-accelerations in m/s², and the damping ratio if the file states it."""
+
+    periods: FloatArray
+    accelerations: FloatArray
+    damping: float | None = None
+    remarks: tuple[str, ...] = ()
 
 
 def read_spectrum(
@@ -24,22 +39,39 @@ def read_spectrum(
 
     `unit` and `abscissa` (`period` or `frequency`) supply what the headings do not state.
     """
-    table = read_table(source)
-    numeric = [i for i in range(len(table.headings)) if table.is_numeric(i)]
-    across, abscissa = _abscissa(table, numeric, abscissa)
-    if re.fullmatch("omega", table.keys[across]) and not table.units[across]:
-        raise source.error("the column 'omega' states no unit. Head it 'omega [rad/s]'.")
-    in_seconds = re.fullmatch("sec|seconds?", table.units[across], re.IGNORECASE)
-    places = table.values(across, None if in_seconds else "s" if abscissa == "period" else "Hz")
-    chosen = _ordinate(table, [i for i in numeric if i != across], column)
+    found = parse_spectrum(source, unit, abscissa, column)
+    return found.periods, found.accelerations
+
+
+@lru_cache(maxsize=16)
+def parse_spectrum(
+    source: Source, unit: str | None, abscissa: str | None, column: str | int | None, damping: float | None = None
+) -> SpectrumFile:
+    """`damping` chooses among columns that are headed by theirs, and must agree with the file."""
+    tables = read_tables(source)
+    table = _table(source, tables, column)
+    _check_lines(table)
+    across, abscissa = _abscissa(table, abscissa)
+    table, places = _places(table, across, abscissa)
+    columns = [i for i in range(len(table.headings)) if i != across and (table.is_numeric(i) or table.units[i])]
+    chosen = _ordinate(table, [i for i in columns if i not in dict(_abscissae(table)) or column], column, damping)
     written = stated_unit(table, chosen)
     if written and units.acceleration_factor(written) is None:
         raise source.error(f"its ordinates are in {written}, which is no acceleration. Give pseudo-accelerations.")
-    values = table.values(chosen) * agreed_factor(source, written, unit)
+    if not _is_acceleration(table, chosen):
+        raise source.error(f"its column '{table.headings[chosen]}' holds no accelerations. Give pseudo-accelerations.")
+    values = table.values(chosen) * agreed_factor(source, written, unit) * table.declared.scale()
     if abscissa == "frequency":
         places, values = 1 / places[places != 0], values[places != 0]
+    stated = _damping(table, chosen, tables[0] if tables[0].source is table.source else table)
+    if stated is not None and damping is not None and abs(stated - damping) > 1e-6:
+        raise source.error(f"it states a damping of {stated:g}, against `table_damping: {damping:g}`. Remove that.")
+    remarks = []
+    if (len(tables) > 1 and not isinstance(column, str)) or (column is None and len(columns) > 1):
+        name = table.headings[chosen] or chosen + 1
+        remarks.append(f"Its column '{name}' from line {table.lines[0]} is used. Choose another with `column`.")
     try:
-        return checked_spectrum(places, values)
+        return SpectrumFile(*checked_spectrum(places, values), stated, tuple(remarks))
     except InputError as error:
         raise source.error(str(error)) from None
 
@@ -48,20 +80,45 @@ def checked_spectrum(periods: FloatArray, values: FloatArray) -> tuple[FloatArra
     periods, values = np.unique(np.c_[periods, values], axis=0).T
     if len(periods) < 2:
         raise InputError("a spectrum needs at least two periods. Add more rows.")
-    if periods[0] < 0 or values.min() <= 0:
-        raise InputError("periods cannot be negative, and ordinates must be above zero. Check the columns.")
+    if periods[0] < 0 or values.min() < 0 or not values.any():
+        raise InputError("periods and ordinates cannot be negative, and some must be above zero. Check the columns.")
     if (twice := periods[1:][np.diff(periods) == 0]).size:
         raise InputError(f"the period {twice[0]:g} s has two different ordinates. Keep one.")
     return periods, values
 
 
-def _abscissa(table: Table, numeric: list[int], given: str | None) -> tuple[int, str]:
-    found = [
-        (column, kind)
-        for kind, (names, symbols) in _ABSCISSAE.items()
-        for column in numeric
-        if re.fullmatch(symbols, table.units[column].lower()) or re.fullmatch(names, table.keys[column])
-    ]
+def _table(source: Source, tables: list[Table], column: str | int | None) -> Table:
+    """Of several tables: the one with the column named, or else the one with a search's target."""
+    spectra = [table for table in tables if _abscissae(table)] or tables
+    if isinstance(column, str):
+        return only_table(source, [table for table in spectra if _named(table, column)] or spectra)
+    return only_table(source, [table for table in spectra if "target" in " ".join(table.keys)] or spectra)
+
+
+def _check_lines(table: Table) -> None:
+    table.refuse_bare_numbers()
+    if table.heading_lines and not _abscissae(table) and any(map(numbers.marks, table.headings)):
+        line, text = table.preamble[-1]
+        if not any(declared_in(text)):
+            raise table.source.error(f"the line {quoted(text)} is neither headings nor a row. Mend or remove it.", line)
+    if (count := table.declared.one("count")) and count.value > len(table.rows) and "period" in count.text.lower():
+        raise table.source.error(
+            f"{count.text} declares {count.value:.0f} rows, but {len(table.rows)} follow: it is truncated.", count.line
+        )
+
+
+def _abscissae(table: Table) -> list[tuple[int, str]]:
+    """The columns that are headed as periods or frequencies. A unit counts for more than a name."""
+    found = []
+    for column, (name, unit) in enumerate(zip(table.keys, table.units)):
+        by_unit = [kind for kind, (_, symbols) in _ABSCISSAE.items() if re.fullmatch(symbols, unit.lower())]
+        by_name = [kind for kind, (names, _) in _ABSCISSAE.items() if re.fullmatch(names, name)]
+        found += [(column, kind) for kind in by_unit or by_name]
+    return sorted(found, key=lambda pair: pair[1] != "period")
+
+
+def _abscissa(table: Table, given: str | None) -> tuple[int, str]:
+    found = _abscissae(table)
     if agreeing := [pair for pair in found if given in (None, pair[1])]:
         return agreeing[0]
     if found:
@@ -71,16 +128,90 @@ def _abscissa(table: Table, numeric: list[int], given: str | None) -> tuple[int,
             "no heading says whether it runs over period or frequency. "
             "Add `abscissa: period` (s) or `abscissa: frequency` (Hz)."
         )
-    return numeric[0], given
+    numeric = [i for i in range(len(table.headings)) if table.is_numeric(i)] or [0]
+    counted = len(numeric) > 2 and table.counts_rows(numeric[0]) and (np.diff(table.values(numeric[1])) > 0).all()
+    return numeric[int(counted)], given
 
 
-def _ordinate(table: Table, columns: list[int], wanted: str | int | None) -> int:
+def _places(table: Table, column: int, abscissa: str) -> tuple[Table, FloatArray]:
+    """Periods in s or frequencies in Hz, and the table without the rows of peak velocity and displacement."""
+    if table.keys[column] == "omega" and not table.units[column]:
+        raise table.source.error("the column 'omega' states no unit. Head it 'omega [rad/s]'.")
+    target, labels = "s" if abscissa == "period" else "Hz", [cell.lower() for cell in table.cells(column)]
+    if all(map(numbers.holds_value, labels)):
+        in_name = not table.units[column] and re.search(r"[\W_](ms|rad[/_]s)$", table.headings[column])
+        return table, table.values(column, target) * (
+            units.factor(in_name[1].replace("_", "/"), target) if in_name else 1
+        )
+    table = table.subset([row for row, label in enumerate(labels) if label not in ("pgv", "pgd")])
+    places = []
+    for row, cell in enumerate(table.cells(column)):
+        match = _LABELLED_PERIOD.fullmatch(cell) if abscissa == "period" else None
+        peak = 0.0 if abscissa == "period" else np.inf
+        places.append(
+            peak if cell.lower() in ("pga", "zpa") else numbers.parse(match[1] if match else cell, table.decimal)
+        )
+        if np.isnan(places[-1]):
+            raise table.not_a_number(f"column '{table.headings[column] or column + 1}'", cell, row)
+    return table, np.array(places) * units.factor(table.units[column] or target, target)
+
+
+def _named(table: Table, name: str) -> list[int]:
+    """The columns with this heading, be it given with its unit or without."""
+    with_unit = [i for i, pair in enumerate(zip(table.headings, table.units)) if key("".join(pair)) == key(name)]
+    return with_unit or [i for i, heading in enumerate(table.keys) if heading == key(name)]
+
+
+def _is_acceleration(table: Table, column: int) -> bool:
+    if units.acceleration_factor(table.units[column]):
+        return True
+    named = re.search(r"(?i)\b(?:displacement|velocity|fourier)(?: \w+)? spectr", table.title)
+    titled = named and not re.search(r"(?i)acc|\bp?sa\b", table.title)
+    return not (titled or _NO_ACCELERATION.search(table.headings[column]))
+
+
+def _ordinate(table: Table, columns: list[int], wanted: str | int | None, damping: float | None) -> int:
     if isinstance(wanted, str):
-        return table.require(wanted)
-    if wanted is None and len(columns) > 1:
-        stated = [i for i in columns if units.acceleration_factor(stated_unit(table, i) or "")]
-        columns = stated if len(stated) == 1 else columns
-    if (wanted or 1) > len(columns) or (wanted is None and len(columns) > 1):
-        names = ", ".join(table.headings[i] or f"column {i + 1}" for i in columns) or "none"
-        raise table.source.error(f"it needs one column of ordinates (found: {names}). Choose with `column`.")
-    return columns[(wanted or 1) - 1]
+        return named[0] if len(named := _named(table, wanted)) == 1 else table.require(wanted)
+    ordinates = [i for i in columns if not (table.is_numeric(i) and table.counts_rows(i))] or columns
+    if wanted is None:
+        tests = (
+            lambda i: _is_acceleration(table, i) and not table.keys[i].startswith("dampingratio"),
+            lambda i: units.acceleration_factor(stated_unit(table, i) or ""),
+            lambda i: "target" in table.keys[i],
+            lambda i: _column_damping(table, i) == (0.05 if damping is None else damping),
+            lambda i: "elastic" in table.keys[i] and any("duct" in heading for heading in table.keys),
+            lambda i: re.match("pseudo|psa", table.keys[i]) and any(re.match("resp|acc|sa$", k) for k in table.keys),
+        )
+        for test in tests:
+            ordinates = [i for i in ordinates if len(ordinates) > 1 and test(i)] or ordinates
+        found = ordinates
+    else:
+        # The number may or may not have counted a column of row numbers. It serves where that makes no difference.
+        found = sorted({i for option in (columns, ordinates) for i in option[wanted - 1 : wanted] if i in ordinates})
+    if len(found) != 1:
+        names = ", ".join(table.headings[i] or f"column {i + 1}" for i in ordinates) or "none"
+        by = " by its heading" * (wanted is not None and len(found) > 1)
+        raise table.source.error(f"it needs one column of ordinates (found: {names}). Choose{by} with `column`.")
+    return found[0]
+
+
+def _column_damping(table: Table, column: int) -> float | None:
+    heading = f"{table.headings[column]} ({table.units[column]})"
+    stated = [value for kind, value in declared_in(heading.replace("_", " ")) if kind == "damping"]
+    # A bare percentage may also be a probability of exceedance, so it counts only where damping is spoken of.
+    bare = re.search(r"(?<![\d.])(\d+\.?\d*) ?%(?! ?(?:g\b|in|/))", heading)
+    if not stated and bare and re.search("(?i)damp", table.title):
+        stated = [float(bare[1]) / 100]
+    return round(stated[0], 9) if stated else None
+
+
+def _damping(table: Table, column: int, first: Table) -> float | None:
+    stated = _column_damping(table, column)
+    for lines in (table.notes, first.notes) if stated is None else ():
+        if found := {round(value, 9) for _, text in lines for kind, value in declared_in(text) if kind == "damping"}:
+            stated = found.pop() if len(found) == 1 else None
+            break
+    if stated is not None and not 0 <= stated < 1:
+        raise table.source.error(f"it states a damping of {stated:.0%}, which cannot be. Mend its header.")
+    return stated

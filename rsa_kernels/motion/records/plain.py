@@ -1,6 +1,7 @@
-"""Plain text and CSV records, with one or many columns."""
+"""Plain text, CSV and workbook records, with one or many columns, read by what their headers declare."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,120 +9,246 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.inputs import numbers
 from rsa_kernels.inputs.cells import Rows
+from rsa_kernels.inputs.declarations import bears_on_numbers, declared_in, quoted
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.tables import Table, only_table, read_tables
+from rsa_kernels.motion.records.clocks import rises, time_column, time_step
+from rsa_kernels.motion.records.header import Header, direction_in, read_header
 from rsa_kernels.motion.records.lines import Channel, quantity_of
 from rsa_kernels.motion.stated_units import stated_unit
 
-_SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "secs": 1.0, "seg": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3}
-_TIME = r"(?:t|time|tiempo|zeit|temps|tempo|zaman)(?:in)?(ms|s|sec|seconds)?"
-_COUNTER = r"n|no|nr|i|index|step|sample|point|"
-_STEP = re.compile(
-    r"\b(?:dt|delta[ _]?t|time[ _]?step|(?:sampling|time)[ _](?:interval|period))\b\s*(?:[\[(](\w+)[\])])?"
-    r"[\s:=,;\"]*(?:of\s+)?(\d*[.,]?\d+(?:e[-+]?\d+)?)\s*(ms\b)?",
-    re.IGNORECASE,
+#: Agencies whose text is a plain table under a header, and a pattern that only their header has.
+DIALECTS = {
+    "CWB text": r"#\s*DataSequence",
+    "JMA CSV": r"SITE CODE\s*=",
+    "CSMNC text": r"NO\. OF POINTS:.*EQUALLY SPACED INTERVALS OF",
+    "RENAC text": r"\(RENAC\)",
+}
+_SAYS_QUANTITY = re.compile(
+    r"\b(?:quantity|type|content|data|series)\s*[:=,;]\s*(?:ground )?(vel|disp)"
+    r"|^\W*(?:ground )?(vel|disp)\w+ (?:time[ -])?(?:series|histor|record|data)",
+    re.IGNORECASE | re.MULTILINE,
 )
-#: A time may stray from its place by this share of a step, as rounding makes it do.
-_JITTER = 0.07
+MAX_COLUMNS = 5000
+_MARKERS = (999, 9999, 99999, 999999, 999.9, 999.99, 9999.9, 9999.99, 12345, 32768)
 
 
 def plain(source: Source, wrapped: bool = False) -> list[Channel]:
     """The file's channels. With `wrapped`, its rows run on as one series."""
-    table, count, step = _without_count_line(only_table(source, read_tables(source)))
-    columns = [i for i in range(len(table.headings)) if table.is_numeric(i) or table.units[i]]
-    title = " ".join(line for _, line in table.preamble)
-    if stated := _STEP.search(title):
-        step = float(stated[2].replace(",", ".")) * (1e-3 if "ms" in (stated[1], stated[3]) else 1)
-    if wrapped or (count and count > len(table.rows) and count == sum(map(len, table.rows))):
-        cells = [[cell] for row in table.rows for cell in row]
-        lines = [line for row, line in zip(table.rows, table.lines) for _ in row]
-        table, columns = (
-            replace(table, headings=[""], units=[""], rows=Rows([c[0] for c in cells], ";"), lines=lines),
-            [0],
-        )
-    elif (clock := _time_column(table, columns)) is not None:
-        columns.remove(clock[0])
-        measured = _time_step(table, *clock)
-        if step and abs(measured / step - 1) > 1e-3:
-            raise source.error(f"its header says a step of {step:g} s, but its times say {measured:g} s. Mend one.")
-        step = step or measured
-    if count and count != len(table.rows):
-        raise source.error(
-            f"its first line declares {count} values, but {len(table.rows)} follow: it is truncated or damaged."
-        )
-    channels = []
-    for column in columns:
-        if _counts_rows(table, column):
-            continue
-        unit, heading = stated_unit(table, column), table.headings[column]
-        quantity = quantity_of(heading or ("" if unit else re.sub("(?i)spectr", "", title)), unit)
-        channels.append(Channel(heading, table.values(column), unit, step, quantity))
+    tables = read_tables(source)
+    if len(tables) == 1:
+        return _channels(tables[0], wrapped)
+    if source.is_workbook:
+        only_table(source, [*{table.source.name: table for table in tables}.values()])
+    # Blocks one under another are components only if each has a name of its own, and else a series cut in two.
+    channels = [channel for table in tables for channel in _channels(_under(tables[0], table), wrapped)]
+    names = {(channel.name, channel.quantity) for channel in channels}
+    if len(names) < len(channels) or any(not c.name and c.quantity == "acceleration" for c in channels):
+        only_table(source, tables)
     return channels
 
 
-def _without_count_line(table: Table) -> tuple[Table, int | None, float | None]:
-    """Take off a line that holds only the count and the step, be it above the data or their first row."""
-
-    def declared(cells: list[str]) -> tuple[int, float] | None:
-        values = [numbers.parse(cell, (numbers.marks(cell) or ["."])[0]) for cell in cells]
-        for count, step in (values, values[::-1]) if len(values) == 2 else ():
-            if count >= 10 and count % 1 == 0 and 0 < step < 1:
-                return int(count), step
-        return None
-
-    for line, text in table.preamble[-1:]:
-        cells = re.split(r"[\s;]+|,\s+|,(?=\d*\.)", text.strip(" \t,;"))
-        if found := declared(cells):
-            return table, *found
-        if all(map(numbers.holds_value, cells)):
-            raise table.source.error("this row has another width than the rest. Complete it, or remove it.", line)
-    found = declared(table.rows[0])
-    if found and len(table.rows) > 3:
-        first, second = (numbers.parse(row[0], table.decimal) for row in table.rows[1:3])
-        if found[0] == len(table.rows) - 1 or (abs((second - first) / found[1] - 1) < 0.01 and first < found[0]):
-            return replace(table, rows=table.rows[1:], lines=table.lines[1:]), *found
-    return table, None, None
+def _under(first: Table, table: Table) -> Table:
+    """A later block, under those lines of the file's header that give a step, a scale or a unit which it lacks."""
+    own = {found.kind for found in table.declared.found}
+    lacks_unit = not any(stated_unit(table, column) for column in range(len(table.headings)))
+    shared = [
+        line
+        for line in first.notes
+        if {kind for kind, _ in declared_in(line[1])} & ({"step", "factor"} - own)
+        or (lacks_unit and re.search("(?i)unit", line[1]))
+    ]
+    return table if table is first else replace(table, preamble=shared + table.preamble)
 
 
-def _counts_rows(table: Table, column: int) -> bool:
-    return bool(re.fullmatch(_COUNTER, table.keys[column])) and bool((np.diff(table.values(column)) == 1).all())
-
-
-def _time_column(table: Table, columns: list[int]) -> tuple[int, float] | None:
-    """The column of times and its unit in seconds: the one so named, or one that keeps rising."""
-    for column in columns:
-        named, unit = re.fullmatch(_TIME, table.keys[column]), table.units[column].lower()
-        if unit and unit in _SECONDS:
-            return column, _SECONDS[unit]
-        # "T" also names a transverse component, so the name alone is not enough.
-        if named and (table.keys[column] != "t" or _rises(table.values(column))):
-            if unit:
-                raise table.source.error(f"the unit of time '{unit}' is not known. Use s or ms.")
-            return column, _SECONDS[named[1] or ""]
-    for column in columns:
-        if not table.units[column] and not _counts_rows(table, column) and _rises(table.values(column)):
-            return column, 1.0
-    return None
-
-
-def _rises(values: FloatArray) -> bool:
-    steps = np.diff(values)
-    return len(steps) > 1 and (steps >= 0).mean() > 0.9 and (steps > 0).mean() > 0.4
-
-
-def _time_step(table: Table, column: int, seconds: float) -> float:
-    times = table.values(column) * seconds
-    if len(times) < 2:
-        raise table.source.error("it holds only one sample. Check that the export is complete.")
-    step = (times[-1] - times[0]) / (len(times) - 1)
-    stray = np.abs(times - times[0] - step * np.arange(len(times))).max()
-    if step <= 0 or stray > _JITTER * step:
-        steps = np.diff(times)
-        row = int(np.abs(steps - np.median(steps)).argmax())
+def _channels(table: Table, wrapped: bool) -> list[Channel]:
+    if len(table.rows) == 1 and len(table.headings) > 20:  # One long row can only be one series.
+        cells = Rows(table.rows.last, ";")
+        lines = [table.lines[0]] * len(cells)
+        table = replace(table, rows=cells, lines=lines, headings=[""], units=[""], heading_lines=0)
+    if len(table.headings) > MAX_COLUMNS and not wrapped:
         raise table.source.error(
-            f"its time steps are uneven: {steps[row]:g} s here, {np.median(steps):g} s as a rule. "
-            "Resample the record to a constant step.",
-            table.lines[row + 1],
+            f"it has {len(table.headings):,} columns, past the limit of {MAX_COLUMNS:,}. "
+            "Put each series in a column; or, if its rows run on as one series, add `wrapped: true`."
         )
-    slack = 2 * stray / (len(times) - 1) + 1e-12 * step
-    return next(float(r) for digits in range(1, 17) if abs(float(r := f"{step:.{digits}g}") - step) <= slack)
+    table, header = read_header(table)
+    columns = [i for i in range(len(table.headings)) if table.is_numeric(i) or table.units[i]]
+    _refuse_spectrum(table, columns)
+    # A short last row belongs to rows that run on, and is left out while the columns are looked at.
+    short = len(table.rows) > 3 and len(table.rows[-1]) <= max(columns, default=0)
+    whole = replace(table, rows=table.rows[:-1], lines=table.lines[:-1]) if short else table
+    try:
+        clock = time_column(whole, columns)
+    except ValueError:
+        if not wrapped:
+            raise
+        clock = None
+    step, remarks = header.step.value if header.step else None, []
+    series: dict[int | None, FloatArray]
+    if clock and _in_pairs(whole, columns):
+        times, series = (flat := _run_on(table))[::2], {None: flat[1::2]}
+        if len(flat) % 2:
+            raise table.source.error("its last time has no value: it is truncated. Fetch it again.")
+        step = _agreed_step(table, header, time_step(table, times * clock[1], len(columns) // 2))
+    elif clock:
+        if wrapped and len(columns) > 2:
+            raise table.source.error("it has a column of times, so its rows cannot run on. Remove `wrapped`.")
+        remarks += ["It has a column of times, so `wrapped` has no effect."] * wrapped
+        step = _agreed_step(table, header, time_step(table, table.values(clock[0]) * clock[1]))
+        series = {i: table.values(i) for i in columns if i != clock[0] and not _is_unnamed_counter(table, i)}
+    elif wrapped or _declared_to_run_on(table, header, columns):
+        if len(columns) > 1 and rises(whole.values(columns[0])):
+            raise table.source.error("its first column counts, so its rows cannot run on. Remove that, or `wrapped`.")
+        series = {None: _without_padding(_run_on(table), header, len(columns))}
+    else:
+        if len(columns) > 1 and not any(table.headings) and len(header.names) != len(columns):
+            _refuse_running_on(whole, columns, short)
+        series = {i: table.values(i) for i in columns if not table.counts_rows(i)}
+    if not clock:
+        _refuse_second_series(table)
+    for values in list(series.values())[:1]:
+        remarks += _checked_length(table, header, len(values), len(series), step, timed=bool(clock))
+    names = [re.sub(r"[\[(].*", "", name) for name in header.names] if len(header.names) == len(series) else []
+    found = []
+    for index, (column, values) in enumerate(series.items()):
+        _refuse_marker(table, values)
+        heading, unit = "" if column is None else table.headings[column], stated_unit(table, column)
+        others = [*names[index : index + 1], direction_in(table.preamble) * (len(series) == 1)]
+        name, *aliases = [*dict.fromkeys(filter(None, [heading, *others]))] or [""]
+        quantity = _quantity(table, heading, unit, values)
+        if column is not None and clock and len(values) > 9 and len(series) > 1 and (np.diff(values) > 0).all():
+            quantity = "times or row numbers"
+        found.append(Channel(name, values * header.scale, unit, step, quantity, tuple(remarks), tuple(aliases)))
+    return found
+
+
+def _is_unnamed_counter(table: Table, column: int) -> bool:
+    """Beside times, a counter under another name keeps its place among the components' numbers."""
+    return bool(re.fullmatch("n|no|nr|i|index|step|sample|point|", table.keys[column])) and table.counts_rows(column)
+
+
+def _quantity(table: Table, heading: str, unit: str | None, values: FloatArray) -> str:
+    if values.min() >= 0 and (
+        re.match(r"(?i)p?s[_ ]?[aed](?![a-z])|pseudo", heading) or re.search("(?i)spectr", table.title)
+    ):
+        return "a spectrum"
+    if (said := _SAYS_QUANTITY.search(table.title)) and not re.search("(?i)ac+el|acc", table.title):
+        return quantity_of(said[1] or said[2], unit)
+    return quantity_of(heading or ("" if unit else re.sub("(?i)spectr", "", table.title)), unit)
+
+
+def _refuse_spectrum(table: Table, columns: list[int]) -> None:
+    for column in columns[:2]:
+        named = re.fullmatch(r"(?:period[oe]?s?|freq(?:uency)?)(?:t|s|sec|hz)?|tn", table.keys[column])
+        if len(columns) > 1 and (named or table.units[column].lower() in ("hz", "cps")):
+            raise table.source.error(
+                f"its column '{table.headings[column]}' shows it to be a spectrum, not a record. "
+                "Use it with `type: spectrum_table`."
+            )
+
+
+def _agreed_step(table: Table, header: Header, measured: float) -> float:
+    if header.step and abs(measured / header.step.value - 1) > 1e-3:
+        raise table.source.error(
+            f"its header says a step of {header.step.value:g} s, but its times say {measured:g} s. Mend one.",
+            header.step.line,
+        )
+    return header.step.value if header.step else measured
+
+
+def _in_pairs(table: Table, columns: list[int]) -> bool:
+    """Whether each row holds several pairs of a time and a value."""
+    if len(columns) < 4 or len(columns) % 2 or columns[-1] != len(columns) - 1:
+        return False
+    return bool((np.diff(np.column_stack([table.values(i) for i in columns[::2]]).ravel()) > 0).mean() > 0.95)
+
+
+def _declared_to_run_on(table: Table, header: Header, columns: list[int]) -> bool:
+    rows, width = len(table.rows), len(columns)
+    if width < 2 or len(header.names) == width:
+        return False
+    if re.search(DIALECTS["RENAC text"], table.title):
+        return True
+    if header.count and not any(table.units):
+        # Three named components may be counted together.
+        return header.count.value > 1.5 * rows and not (any(table.headings) and width <= 3)
+    total = (rows - 1) * width + len(table.rows[-1])
+    return not any(table.headings) and any(found.value == total for found in table.declared.all("mentioned count"))
+
+
+def _run_on(table: Table) -> FloatArray:
+    """All values, row after row."""
+    block = table.rows.block
+    start = len(block) if block is not None and np.isfinite(block).all() else 0
+    values, width = [], len(table.headings)
+    for row, cells in enumerate(table.rows[start:], start):
+        values += (parsed := [numbers.parse(cell, table.decimal) for cell in cells])
+        for cell in (cell for cell, value in zip(cells, parsed) if not np.isfinite(value)):
+            raise table.not_a_number("among its values", cell, row)
+        if len(cells) < width and row < len(table.rows) - 1 and not table.declared.all("count"):
+            _refuse_lone_short_row(table, row)
+    return np.append(block, values) if block is not None and start else np.array(values)
+
+
+def _refuse_lone_short_row(table: Table, row: int) -> None:
+    """Among full rows of a fixed format, a short one has lost values or ends another series."""
+    beside = [*table.rows.texts[max(row - 3, 0) : row], *table.rows.texts[row + 1 : -1][:3]]
+    if len(beside) > 3 and len({len(text) for text in beside}) == 1:
+        raise table.source.error(
+            "this row is short, so values are lost or another series follows. Mend it, or keep one series.",
+            int(table.lines[row]),
+        )
+
+
+def _without_padding(values: FloatArray, header: Header, width: int) -> FloatArray:
+    count = int(header.count.value) if header.count else len(values)
+    return values[:count] if len(values) - count < width and not values[count:].any() else values
+
+
+def _refuse_running_on(table: Table, columns: list[int], short: bool) -> None:
+    """In columns, a row's first value follows on from the one above it; in rows that run on, from the last above."""
+    first, last = table.values(columns[0]), table.values(columns[-1])
+    around, down = np.abs(first[1:] - last[:-1]).sum(), np.abs(np.diff(first)).sum()
+    if short or (len(first) >= 20 and around < 0.7 * down and not table.counts_rows(columns[0])):
+        sign = "its last row is short" if short else "each row follows on from the end of the one above"
+        raise table.source.error(
+            f"{sign}. If its rows run on as one series, add `wrapped: true`; "
+            f"if they are components, {'complete that row' if short else 'give the columns headings'}."
+        )
+
+
+def _refuse_second_series(table: Table) -> None:
+    """Without times, nothing else would show that a comment parts two series."""
+    for line, text in table.footnotes:
+        if line < table.lines[-1] and line not in table.lines and bears_on_numbers(text):
+            raise table.source.error(
+                f"the line {quoted(text)} stands among the values, and may start another series. "
+                "Keep one series in the file, or remove the line.",
+                line,
+            )
+
+
+def _refuse_marker(table: Table, values: FloatArray) -> None:
+    sizes = np.abs(values)
+    if (peak := sizes.max()) in _MARKERS and len(values) > 9 and peak > 5 * sizes[sizes < peak].max(initial=0) > 0:
+        raise table.source.error(
+            f"the value {values[sizes.argmax()]:g} marks a gap or the end, and is no acceleration. Mend or remove it.",
+            int(table.lines[sizes.argmax()]) if len(values) == len(table.lines) else None,
+        )
+
+
+def _checked_length(
+    table: Table, header: Header, length: int, components: int, step: float | None, *, timed: bool
+) -> Iterator[str]:
+    """Refuse a length that the header contradicts, or give the remark that is due."""
+    if (count := header.count) and count.value not in (length, length * components):
+        words = f"{count.text} declares {count.value:.0f} values, but {length} follow"
+        if length < count.value or not timed:
+            raise table.source.error(f"{words}: it is truncated or damaged. Fetch it again, or mend that.", count.line)
+        yield f"Its line {words}. Their times run on evenly, so all are kept."
+    for duration in table.declared.all("duration") if step and not count else ():
+        if step and (missing := duration.value - length * step) > 1.5 * step:
+            words = f"{duration.text} declares {duration.value:g} s, but it holds {length * step:g} s"
+            if missing > 1 and "length" in duration.text.lower():
+                raise table.source.error(f"{words}: it is truncated. Fetch it again, or mend that.", duration.line)
+            yield f"Its line {words}. Check that it is whole."

@@ -1,23 +1,20 @@
 """Recognise a record's format, pick a component, and settle its unit and step."""
 
-import io
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-
-import numpy as np
 
 from rsa_kernels.errors import InputError
 from rsa_kernels.inputs.files import Source, read_source
 from rsa_kernels.inputs.tables import key
 from rsa_kernels.motion.record import Record
 from rsa_kernels.motion.records.agencies import FORMATS
+from rsa_kernels.motion.records.binary import is_binary, through_obspy
+from rsa_kernels.motion.records.limits import MAX_SAMPLES, refuse_too_long
 from rsa_kernels.motion.records.lines import Channel, Lines
-from rsa_kernels.motion.records.plain import plain
+from rsa_kernels.motion.records.plain import DIALECTS, plain
 from rsa_kernels.motion.stated_units import agreed_factor
-
-MAX_SAMPLES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -30,10 +27,12 @@ class RecordFile:
         self, component: str | int | None = None, unit: str | None = None, time_step: float | None = None
     ) -> Record:
         """One component in m/s². `unit` and `time_step` supply what the file does not state."""
-        return self.checked(self._channel(component), unit, time_step)
+        return self.checked(self.channel(component), unit, time_step)
 
     def checked(self, channel: Channel, unit: str | None, time_step: float | None) -> Record:
         error = self.source.error
+        if channel.quantity == "a spectrum":
+            raise error("it holds a spectrum, not a record of acceleration. Use it with `type: spectrum_table`.")
         if channel.quantity != "acceleration":
             raise error(f"it holds {channel.quantity}, not acceleration. Use the corrected acceleration file.")
         factor = agreed_factor(self.source, channel.unit, unit)
@@ -50,7 +49,7 @@ class RecordFile:
             raise error("this component is zero throughout. Choose another `component` or file.")
         return Record(channel.values * factor, float(step), channel.name)
 
-    def _channel(self, component: str | int | None) -> Channel:
+    def channel(self, component: str | int | None) -> Channel:
         channels = self.channels
         if component is None:
             found = [channel for channel in channels if channel.quantity == "acceleration"] or channels[:1]
@@ -62,6 +61,8 @@ class RecordFile:
             if not found and str(component).isdecimal() and 1 <= int(component) <= len(channels):
                 found = [channels[int(component) - 1]]
             found = found or [c for c in channels if c.name.isdecimal() and int(c.name) == component]
+            found = found or [c for c in channels if key(str(component)) in map(key, c.aliases)]
+            found = [c for c in found if c.quantity == "acceleration"] or found
         if len(found) == 1:
             return found[0]
         listed = ", ".join(f"{i} ({c.name})" if c.name else str(i) for i, c in enumerate(channels, 1))
@@ -72,11 +73,18 @@ class RecordFile:
 
 @lru_cache(maxsize=16)
 def parse_record(source: Source, wrapped: bool = False) -> RecordFile:
-    if _is_binary(source):
-        return _through_obspy(source)
+    return _parsed(source, wrapped)
+
+
+def _parsed(source: Source, wrapped: bool, *, nested: bool = False) -> RecordFile:
+    if source.is_workbook:
+        return _holding(source, "workbook", plain(source, wrapped))
+    if not nested and len(members := source.parts()) > 1:
+        return _holding(source, "zip archive", _of_members(source, members, wrapped))
+    if is_binary(source):
+        return _holding(source, *through_obspy(source))
+    refuse_too_long(source, wrapped)
     text = Lines(source)
-    if re.match(r"\s*UNCORRECTED ACCELEROGRAM DATA", text.head, re.IGNORECASE):
-        raise source.error("this is an uncorrected CSMIP V1 file. Use the corrected V2 file.")
     for name, pattern, reader in FORMATS:
         if re.search(pattern, text.head, re.IGNORECASE | re.MULTILINE):
             try:
@@ -85,12 +93,38 @@ def parse_record(source: Source, wrapped: bool = False) -> RecordFile:
                 raise
             except (ValueError, IndexError, ZeroDivisionError, OverflowError):
                 raise text.truncated(f"its {name} header cannot be understood") from None
-            break
-    else:
-        name, channels = "plain text", plain(source, wrapped)
+            return _holding(source, name, channels)
+    name = next((name for name, pattern in DIALECTS.items() if re.search(pattern, text.head)), "plain text")
+    del text
+    return _holding(source, name, plain(source, wrapped))
+
+
+def _holding(source: Source, name: str, channels: list[Channel]) -> RecordFile:
     if not channels:
         raise source.error("it holds no accelerations. Check that the export is complete.")
     return RecordFile(source, name, channels)
+
+
+def _of_members(source: Source, members: list[Source], wrapped: bool) -> list[Channel]:
+    """The accelerations in a zip, named by their files. None may be damaged, or the numbers would shift unseen."""
+    channels, unread = [], []
+    for member in members:
+        name = member.name.rpartition("/")[2]
+        try:
+            found = [c for c in _parsed(member, wrapped, nested=True).channels if c.quantity == "acceleration"]
+        except InputError as error:
+            if not re.search("no rows of numbers|spectr", str(error)):
+                unread.append(name)
+            continue
+        for channel in found:
+            label = name if len(found) == 1 else f"{name} {channel.name}"
+            aliases = (*filter(None, [channel.name]), *channel.aliases, name.rpartition(".")[0])
+            channels.append(replace(channel, name=label, aliases=aliases))
+    if unread or not channels:
+        raise source.several(
+            [m.name for m in members], f"files{f', of which {unread[0]} is unreadable' if unread else ''}"
+        )
+    return channels
 
 
 def read_record(
@@ -106,36 +140,3 @@ def read_record(
     needed where the file does not state them, and must agree with it where it does.
     """
     return parse_record(read_source(path)).record(component, unit, time_step)
-
-
-def _is_binary(source: Source) -> bool:
-    head = source.data[:1024]
-    return bool(re.match(rb"[\d \x00]{6}[DRQM][ \x00].{12}[\x00-\x08\x80-\xff]", head, re.DOTALL)) or (
-        b"-12345  " in head[440:632] and b"\x00" in head[:440]
-    )
-
-
-def _through_obspy(source: Source) -> RecordFile:
-    try:
-        import obspy
-    except ImportError:
-        raise source.error('miniSEED and SAC files need ObsPy. Install with pip install ".[obspy]".') from None
-    try:
-        stream = obspy.read(io.BytesIO(source.data))
-    except Exception as error:  # ObsPy raises plain exceptions for damaged files.
-        raise source.error(f"ObsPy cannot read it ({error}). Fetch it again.") from None
-    if len({trace.id for trace in stream}) < len(stream) or not all(np.isfinite(t.data).all() for t in stream):
-        raise source.error("it has gaps or NaN. Merge and mend its traces first.")
-    sac_quantities = {6: "displacement", 7: "velocity", 50: "raw counts"}
-    channels = [
-        Channel(
-            trace.stats.channel,
-            trace.data.astype(float),
-            None,
-            float(f"{trace.stats.delta:.7g}"),
-            sac_quantities.get(trace.stats.get("sac", {}).get("idep"))
-            or ("acceleration" if (trace.data % 1).any() else "raw counts"),
-        )
-        for trace in stream
-    ]
-    return RecordFile(source, stream[0].stats._format, channels)

@@ -2,7 +2,9 @@
 
 from typing import Annotated, Literal
 
+from rsa_kernels.inputs.files import Source
 from rsa_kernels.motion.conversion import Motion
+from rsa_kernels.motion.plausibility import doubts_on_record
 from rsa_kernels.motion.record import Record, estimate_spectrum
 from rsa_kernels.motion.records.reading import parse_record
 from rsa_kernels.studies.settings.motions.base import MotionSettings
@@ -28,12 +30,22 @@ class _FromFile(MotionSettings):
     wrapped: bool = setting(False, "Plain text whose rows run on as one series.")
     scale: Factor = setting(1.0, "A factor on the accelerations.")
 
-    def records(self) -> list[Record]:
+    def _chosen(self) -> list[tuple[Source, str | int | None]]:
         self.one_of("component", "components", required=False)
         count = 2 if self.components or self.second_file else 1
-        chosen = zip([self.file, self.second_file or self.file], self.components or [self.component] * count)
+        return list(zip([self.file, self.second_file or self.file], self.components or [self.component] * count))
+
+    def records(self) -> list[Record]:
+        chosen = self._chosen()
         found = [parse_record(file, self.wrapped).record(name, self.unit, self.time_step) for file, name in chosen]
         return [Record(record.acceleration * self.scale, record.time_step, record.name) for record in found]
+
+    def remarks(self) -> list[str]:
+        found = super().remarks()
+        for (file, name), record in zip(self._chosen(), self.records()):
+            said = [*parse_record(file, self.wrapped).channel(name).remarks, *doubts_on_record(record)]
+            found += [f"{file.name}: {remark}" for remark in said]
+        return list(dict.fromkeys(found))
 
     def pair(self) -> tuple[Record, Record] | None:
         first, *second = self.records()
