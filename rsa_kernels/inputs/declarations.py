@@ -90,9 +90,11 @@ class Declarations:
         return [found for found in self.found if found.kind == kind]
 
     def one(self, kind: str) -> Declaration | None:
-        first, *others = self.all(kind) or [None]
+        if not (found := self.all(kind)):
+            return None
+        first, *others = found
         for other in others:
-            if first and other and abs(other.value - first.value) > (kind != "count") * 2e-3 * first.value:
+            if abs(other.value - first.value) > (kind != "count") * 2e-3 * first.value:
                 raise self.source.error(
                     f"{other.text} contradicts the {kind} in {first.text} (line {first.line}). Mend one.", other.line
                 )
@@ -112,7 +114,8 @@ class Declarations:
 
 def declared_in(line: str) -> Iterator[tuple[str, float]]:
     """Each kind that a line declares, with its value. A rate is given as a step, and a divisor as a factor."""
-    line, kinds = " ".join(line[:400].split()), set()
+    line = " ".join(line[:400].split())
+    kinds: set[str] = set()
     for kind, pattern in _PATTERNS if re.search(r"\d|in ", line) else ():
         for match in pattern.finditer(line) if kind not in kinds else ():
             if kind == "doubtful scale" and (kinds & {"factor", "divisor"} or _is_applied(line)):

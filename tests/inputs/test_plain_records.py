@@ -72,7 +72,7 @@ CSMNC
         (COLUMN + "npts = 203\ndt = 0.02\n", {"unit": "g"}),
         (TIMED + "Max,0.4\nSource: a laboratory, 2019\n", {"unit": "g"}),
         ("Station,Kobe\nMagnitude,6.9\n" + TIMED, {"unit": "g"}),
-        ("Date: 2016 4 16\n" + "".join(f"{i / 50:.2f} 0.1 {v} 0.2\n" for i, v in enumerate(VALUES)), GIVEN | {"component": 2}),
+        ("Date: 2016 4 16\n" + TIMED.replace(",", " 0.1 ").replace("\n", " 0.2\n"), GIVEN | {"component": 2}),
         ("npts = 200\n" + TIMED, {"unit": "g"}),
         ("time,acc\n" + TIMED, {"unit": "g", "wrapped": True}),
         ("id,time,acc\n" + "".join(f"{i},{row}\n" for i, row in enumerate(TIMED.split())), {"unit": "g"}),
@@ -122,7 +122,7 @@ def test_a_header_is_used(text, options):
         (COLUMN + "0.1x\n", GIVEN, ":204: "),
         (run_on(6), GIVEN, "wrapped"),
         (run_on(7), GIVEN | {"component": 1}, "wrapped"),
-        ("".join(f"{i + 1} {row}\n" for i, row in enumerate(run_on(7).splitlines())), GIVEN | {"wrapped": True}, "counts"),
+        ("".join(f"{i} {row}" for i, row in enumerate(run_on(7).splitlines(True))), GIVEN | {"wrapped": True}, "counts"),
         ("Period [sec],Sa\n" + TIMED, GIVEN, "spectrum"),
         ("T (s),Sa (g)\n" + TIMED.replace("-", ""), GIVEN, "spectrum"),
     ],
@@ -162,7 +162,7 @@ def test_a_long_record_reads_as_a_short_one_and_its_damage_is_found(separator, m
 def test_too_many_samples_are_refused_from_the_bytes(monkeypatch, text, wrapped):
     monkeypatch.setattr(limits, "MAX_SAMPLES", 10_000)
     limits.refuse_too_long(Source("r", text.encode() * 49), wrapped)
-    with pytest.raises(InputError, match="about 12,1.. samples, past the limit"):
+    with pytest.raises(InputError, match=r"about 12,1.. samples, past the limit"):
         limits.refuse_too_long(Source("r", text.encode() * 60), wrapped)
 
 

@@ -141,7 +141,7 @@ def test_a_workbook_gives_the_sheet_with_the_headings_or_the_one_named(folder):
     for found in (read_table(read_source("b.xlsx"), "storey"), read_table(read_source("b.xlsx/storeys"))):
         assert_allclose([found.values(1, "kg"), found.values(2)], [[1125, 8e5], [536.125, 342.4]], 0)
         assert found.lines == [4, 5]
-    with pytest.raises(InputError, match="Storeys, Loads.*b.xlsx/Storeys"):
+    with pytest.raises(InputError, match=r"Storeys, Loads.*b.xlsx/Storeys"):
         read_table(read_source("b.xlsx"))
 
 
@@ -173,7 +173,7 @@ def test_downloads_folders_and_paths_from_other_systems(folder, monkeypatch):
     for path in ("in\\r.gz", "~/in/r.gz", "in", "one.zip", "two.zip/d/ns.csv", "two.zip/ns.csv"):
         assert read_record(path).peak == 1
     assert [read_record("two.zip", name).peak for name in ("ew", "ns.csv", 1)] == [2, 1, 2]
-    with pytest.raises(InputError, match="ew.csv.*ns.csv"):
+    with pytest.raises(InputError, match=r"ew.csv.*ns.csv"):
         read_record("two.zip")
 
 

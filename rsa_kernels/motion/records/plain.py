@@ -233,7 +233,7 @@ def _refuse_marker(table: Table, values: FloatArray) -> None:
     if (peak := sizes.max()) in _MARKERS and len(values) > 9 and peak > 5 * sizes[sizes < peak].max(initial=0) > 0:
         raise table.source.error(
             f"the value {values[sizes.argmax()]:g} marks a gap or the end, and is no acceleration. Mend or remove it.",
-            int(table.lines[sizes.argmax()]) if len(values) == len(table.lines) else None,
+            int(table.lines[int(sizes.argmax())]) if len(values) == len(table.lines) else None,
         )
 
 
