@@ -96,6 +96,8 @@ def find_separator(source: Source, sample: Sequence[str], head: list[str]) -> st
         return round(2 * sum(max(sum(row), 0) for row in rows))
 
     best = max([";", "\t", "|", " ", ","], key=score)
+    if best == " " and (marked := next((s for s in ";\t|" if _parts_evenly(sample, s)), None)):
+        return marked
     data = [line.strip() for line in sample if re.fullmatch(r"[-+\d\s,.eEdD]+", line)]
     if best == " " and not any(len(line.split()) > 1 for line in _with_numbers(sample)):
         return ";"
@@ -112,6 +114,15 @@ def find_separator(source: Source, sample: Sequence[str], head: list[str]) -> st
             "Use decimal points, or separate the columns by semicolons."
         )
     return best
+
+
+def _parts_evenly(lines: Sequence[str], separator: str) -> bool:
+    """Whether spaces part only labels such as "Level 2", and this separator parts the columns."""
+    rows = [row for line in lines if any(map(numbers.holds_value, row := split(line, separator)))]
+    if 2 * len(rows) < len(lines) or min(map(len, rows), default=0) < 2:
+        return False
+    words = [cell.split() for row in rows for cell in row]
+    return any(len(cell) > 1 for cell in words) and not any(cell[1:] and numbers.marks(cell[0]) for cell in words)
 
 
 def _with_numbers(lines: Sequence[str]) -> list[str]:

@@ -15,15 +15,16 @@ _SCALE = rf"(?P<value>{units.SCALE_PATTERN})"
 _IS = r"[\s:=,;\"|]*(?:(?:of|is|at)\b[\s:=]*)?"
 _BRACKET = r"\.?[ _]?(?:[\[(](?P<before>[\w/ .%]{1,16})[\])]|(?:in[ _])?(?P<bare>m?s|sec|seconds|k?hz)\b)?"
 _AFTER = r"[\s,;\[(]*(?P<after>(?:ms|msecs?|millisec\w*|s|secs?|seconds?|khz|hz|min\w*|us|μs)\b|%)?"
-_POINTS = r"(?:data[ _]?)?(?:points|pts|samples|values|data|steps|rows|periods|datos|muestras|puntos)"
+_POINTS = r"(?:(?:data|acc\w*|time)[ _]?)?(?:points|pts|samples|values|data|steps|rows|periods|datos|muestras|puntos)"
 #: By kind, the ways to declare it.
 _FORMS = {
     "step": [
-        r"(?:dt|[δΔ]t|delta(?:[ _-]?t)?|time[ _-]?(?:step|inc(?:rement)?|interval)(?:[ _]size)?"
+        r"(?:dt|[δΔ]t|delta[ _-]?t|time[ _-]?(?:step|inc(?:rement)?|interval)(?:[ _]size)?"
         r"|step(?:[ _]size)?(?=\W*[:=(])"
         r"|sampl(?:e|ing)[ _-]?(?:interval|period|time|step)|(?:spaced|equal)[ ]intervals?|interval(?=\W*[:=(])"
         r"|intervalo(?: de (?:muestreo|tiempo))?|paso(?: de tiempo)?|zeitschritt"
         rf"|pas de temps){_BRACKET}{_IS}{_NUMBER}{_AFTER}",
+        rf"(?:delta(?= ?[:=] ?0?\.0)|sampling(?=\W*[\d.]+ ?m?s)|时间间隔|采样间隔){_IS}{_NUMBER}{_AFTER}",
         rf"(?:sampled every|(?:at )intervals of|spaced at) {_NUMBER}{_AFTER}",
         rf"{_NUMBER} ?(?P<after>m?s|sec|seconds?) (?:time )?(?:steps?|intervals?)\b",
     ],
@@ -32,13 +33,17 @@ _FORMS = {
         r"|samples[ _]per[ _]sec(?:ond)?"
         r"|sampled at|sampling(?=\W*\d+ ?hz)|rate(?=\W*\d+ ?hz)|(?:frecuencia|tasa) de muestreo|abtastrate)"
         rf"{_BRACKET}{_IS}{_NUMBER}{_AFTER}",
+        rf"(?:samples/s(?:ec(?:ond)?)?|采样率|采样频率|サンプリング周波数){_IS}{_NUMBER}",
+        # No earthquake is described by so high a frequency, so it is that of sampling.
+        r"^\W*(?:freq(?:uency)?\W*)?(?P<value>[5-9]\d|\d{3,4})(?:\.0*)? ?hz\W*$",
         rf"{_NUMBER} ?(?:sps\b|(?:samples|points|pts)(?: per |/)s(?:ec(?:ond)?)?\b|hz sampling)",
     ],
     "count": [
         r"(?:npts|ndata|n_?samples|n_?points|nsteps|(?:no\.?|number|num\.?|n[uú]mero|total)[ _]?(?:(?:of"
         rf"|de)[ _])?{_POINTS}"
         rf"|sample[ _]count){_IS}{_WHOLE}",
-        rf"^\W*(?:n|np|count|{_POINTS.replace('|data|', '|')})\s*[:=]\s*{_WHOLE}\W*(?:$|dt)",
+        rf"^\W*(?:n(?= ?=)|np|nt|count|length|points|samples|values|rows)\s*[:=, ]\s*{_WHOLE}\W*(?:$|dt)",
+        rf"^\W*{_WHOLE} (?:data )?(?:points|samples)\W*$",
     ],
     # A count in a sentence may be of something else, so it only ever confirms.
     "mentioned count": [rf"{_WHOLE} (?:acc\w* )?(?:data )?(?:points|samples|values)\b(?! per|/)"],
@@ -58,6 +63,7 @@ _FORMS = {
         rf"(?:values|data|numbers|acc\w*|ordinates|all)(?: are)?[\s:(\[]*(?:[x×*]|times) ?{_SCALE}"
         rf"(?![\d.e^-]* ?{units.ACCELERATION_PATTERN})(?<!\D[1-9])",
         rf"^\W*[x×] ?{_SCALE}\W*$",
+        r"(?P<value>)(?:scale(?:[ _]?factor)?\W*\d+(?:\(\w+\))?/\d|(?:1 (?:count|unit|digit)|lsb) ?[:=] ?\.?\d)",
         r"(?P<value>)in (?:thousands|millions|hundreds|tenths|hundredths|thousandths)\b",
     ],
 }
@@ -119,6 +125,8 @@ def declared_in(line: str) -> Iterator[tuple[str, float]]:
     for kind, pattern in _PATTERNS if re.search(r"\d|in ", line) else ():
         for match in pattern.finditer(line) if kind not in kinds else ():
             if kind == "doubtful scale" and (kinds & {"factor", "divisor"} or _is_applied(line)):
+                continue
+            if re.search(r"(?i)\b(?:original\w*|previous|sampled from|decimated from)\W*$", line[: match.start()]):
                 continue
             kinds.add(kind)
             value = _value(kind, match)

@@ -22,7 +22,7 @@ _STARTS_WITH_NUMBER = re.compile(r"[ \t\"]*[-+]?[.,]?\d")
 _RUN_TOGETHER = re.compile(r"(\.\d+(?:[eEdD][-+]?\d+)?)(?=[-+]\d*\.\d)")
 _ABSCISSA = re.compile(r"(?:t|f|time|period\w*|freq\w*)\b", re.IGNORECASE)
 #: Hazard tools write these in the place of a period.
-PEAK_LABEL = re.compile(r"pg[avd]|zpa", re.IGNORECASE)
+_PEAK = re.compile(r"pg[avd]|zpa", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -196,7 +196,9 @@ def _first_row(source: Source, rows: Rows, lines: np.ndarray, columns: tuple[int
     if start > 1 and width > 2 and len(rows[start - 2]) >= width and _only_words(rows[start - 2]):
         start -= _is_placeholder(rows[start - 1])
     labelled = start
-    while labelled and len(rows[labelled - 1]) == width > 1 and PEAK_LABEL.fullmatch(rows[labelled - 1][0]):
+    while labelled and len(rows[labelled - 1]) == width > 1 and any(map(_PEAK.fullmatch, rows[labelled - 1])):
+        if _only_words(rows[labelled - 1]):
+            break
         labelled -= 1
     # Above a record, which has signs, such a line is a title.
     if not any(cell.startswith("-") for row in sample(rows[start:]) for cell in row):

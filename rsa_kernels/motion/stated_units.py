@@ -14,7 +14,7 @@ from rsa_kernels.inputs.tables import Table
 _OTHER_QUANTITY = r"(?:[cmnu]?m|in|ft)(?:/s(?:ec|eg)?)?|kine|counts?|volts?|mv"
 _IN_HEADING = re.compile(rf"[\s_,:/](?:in\s+)?((?:%\s?)?{units.ACCELERATION_PATTERN})$", re.IGNORECASE)
 _AS_A_NAME = re.compile(r"_([cm]?m)_?(?:per_|p|_)?s(?:2|s|_s|_2)$", re.IGNORECASE)
-_KEYWORD = r"(?:(?:\b|(?<=amplitude)|(?<=data)|(?<=_))units?|unidad(?:es)?|unités?|unità|einheit|birim)\b"
+_KEYWORD = r"(?:(?:\b|(?<=amplitude)|(?<=data)|(?<=_))units?|unidad(?:es)?|unités?|unità|einheit|birim|单位|単位)\b"
 _AFTER_KEYWORD = re.compile(
     rf"{_KEYWORD}(?: (?:of|for) (?:acc\w*|data|measure\w*))?[^\w%]*(?:(?:of|are|is|in)\s+)*", re.I
 )
@@ -94,7 +94,7 @@ def _in_lines(source: Source, lines: list[Line], *, weak: bool = True) -> dict[f
         try:
             for match in _AFTER_KEYWORD.finditer(line):
                 if not of_a_peak or re.search("[:=]", match[0]):
-                    stated += (found := _leading_unit(line[match.end() :]))
+                    stated += (found := _listed_unit(line[match.end() :], named=bool(re.search("[:=]", match[0]))))
                     others += [] if found else _other_unit(line[: match.start()], line[match.end() :])
             for match in _AFTER_QUANTITY.finditer(line) if not of_a_peak else ():
                 stated += _leading_unit(line[match.end() :])
@@ -105,6 +105,18 @@ def _in_lines(source: Source, lines: list[Line], *, weak: bool = True) -> dict[f
             if rest and rest[1] != "G" and not rest[1][:1].isdigit() and units.acceleration_factor(rest[1]):
                 hinted.append(rest[1])
     return {round(units.acceleration_factor(u) or 0, 15) or u.lower(): u for u in stated or others or hinted}
+
+
+def _listed_unit(text: str, *, named: bool) -> list[str]:
+    """The unit of acceleration after the word "units", be it alone or in a list like "time in s, acceleration in g"."""
+    if (found := _leading_unit(text)) or not named:
+        return found
+    for item in re.split("[,;]", text):
+        if found := _leading_unit(re.sub(r"^\s*(?:[^\W\d]+(?: in |\s*[:=\[(]))?\s*", "", item)):
+            return found
+    if re.search(rf"(?<![\w/]){units.ACCELERATION_PATTERN}", text, re.IGNORECASE):
+        raise InputError(f"the unit {quoted(text)} is not understood. Write it like g, cm/s^2 or g/10.")
+    return []
 
 
 def _leading_unit(text: str) -> list[str]:

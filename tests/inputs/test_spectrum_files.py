@@ -53,6 +53,7 @@ DAMPED = "Period (sec)\tDamp.=2.0%\tDamp.=5.0%\n" + rows("{t}\t1.5\t{a}")
         ("T,Sa\ns,% of g\n" + rows("{t},{a}", 100), {}),
         ("period [s],Sa [g]\n" + PLAIN.replace("0.0,", "PGA,"), {}),
         (PLAIN.replace("0.0,", "PGA,"), {"unit": "g", "abscissa": "period"}),
+        ("Sa [g],period [s]\n" + rows("{a},{t}").replace(",0.0", ",PGA"), {}),
         ("IMT,Sa [g]\nPGV,31.5\n" + rows("SA({t}),{a}").replace("SA(0.0)", "PGA"), {}),
         ("id,period,psa\n" + rows("{i},{t},{a}"), {"unit": "g", "column": 1}),
         ("id,period,psa\n" + rows("{i},{t},{a}"), {"unit": "g", "column": 2}),

@@ -109,6 +109,11 @@ def test_a_doubtful_table_is_refused(text, words):
         table(text).values(1, "kg")
 
 
+def test_a_label_may_hold_a_space_and_a_number():
+    found = table("Story\tmass [t]\nLevel 2\t1150.5\nLevel 1\t800\n")
+    assert (found.cells(0), [*found.values(1)]) == (["Level 2", "Level 1"], [1150.5, 800])
+
+
 def test_thousands_points_are_read_beside_a_decimal_comma():
     assert_allclose(table("storey;mass\n1;1.150\n2;800,5\n").values(1), [1150, 800.5])
 

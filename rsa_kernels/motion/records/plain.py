@@ -29,6 +29,7 @@ _SAYS_QUANTITY = re.compile(
     r"|^\W*(?:ground )?(vel|disp)\w+ (?:time[ -])?(?:series|histor|record|data)",
     re.IGNORECASE | re.MULTILINE,
 )
+_UNAPPLIED = re.compile(r"\b(?:gain|sf|sensitivity)\W+(?!1(?:\.0*)?(?![\d.]))\d|^\W*units?\s*[:=]", re.IGNORECASE)
 MAX_COLUMNS = 5000
 _MARKERS = (999, 9999, 99999, 999999, 999.9, 999.99, 9999.9, 9999.99, 12345, 32768)
 
@@ -108,6 +109,11 @@ def _channels(table: Table, wrapped: bool) -> list[Channel]:
         _refuse_second_series(table)
     for values in list(series.values())[:1]:
         remarks += _checked_length(table, header, len(values), len(series), step, timed=bool(clock))
+    remarks += [
+        f"Its line {quoted(text)} is not applied. If it should be, use `unit` or `scale`."
+        for _, text in table.preamble
+        if _UNAPPLIED.search(text[:400]) and ("unit" not in text.lower() or not stated_unit(table, None))
+    ]
     names = [re.sub(r"[\[(].*", "", name) for name in header.names] if len(header.names) == len(series) else []
     found = []
     for index, (column, values) in enumerate(series.items()):
@@ -134,7 +140,8 @@ def _quantity(table: Table, heading: str, unit: str | None, values: FloatArray) 
         return "a spectrum"
     if (said := _SAYS_QUANTITY.search(table.title)) and not re.search("(?i)ac+el|acc", table.title):
         return quantity_of(said[1] or said[2], unit)
-    return quantity_of(heading or ("" if unit else re.sub("(?i)spectr", "", table.title)), unit)
+    words = re.sub(r"(?i)spectr|(?:peak|max\w*|wave)\W+(?:ground )?(?:vel|disp)", "", table.title)
+    return quantity_of(heading or ("" if unit else words), unit)
 
 
 def _refuse_spectrum(table: Table, columns: list[int]) -> None:
@@ -241,7 +248,9 @@ def _checked_length(
     table: Table, header: Header, length: int, components: int, step: float | None, *, timed: bool
 ) -> Iterator[str]:
     """Refuse a length that the header contradicts, or give the remark that is due."""
-    if (count := header.count) and count.value not in (length, length * components):
+    count = header.count
+    steps = length - 1 if count and "steps" in count.text.lower() else length
+    if count and count.value not in (length, steps, length * components):
         words = f"{count.text} declares {count.value:.0f} values, but {length} follow"
         if length < count.value or not timed:
             raise table.source.error(f"{words}: it is truncated or damaged. Fetch it again, or mend that.", count.line)
