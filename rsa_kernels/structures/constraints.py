@@ -3,6 +3,7 @@
 import numpy as np
 
 from rsa_kernels._arrays import IntArray, Matrix
+from rsa_kernels.structures.matrices import least_pivot
 
 _CURE = "Export with the constraints eliminated (in OpenSees, `constraints('Transformation')`)."
 
@@ -35,6 +36,21 @@ def penalty_on_support(stiffness: Matrix, supports: IntArray) -> str | None:
     for dof in supports[(ties > 0) & (own > 1e4 * ties)][:1]:
         return f"the support at degree of freedom {dof + 1} is held by a penalty stiffness. Export it unrestrained."
     return None
+
+
+def too_few_digits(stiffness: Matrix, supports: IntArray) -> list[str]:
+    """Beside a stiff link, the stiffness of the rest is in the last digits of the entries, which an export may cut."""
+    largest = np.sort(stiffness.diagonal())[-200:]
+    digits = next((n for n in range(1, 14) if all(float(f"{entry:.{n}g}") == entry for entry in largest)), 0)
+    if digits < 5:  # Whole, or round numbers that somebody typed.
+        return []
+    free = np.setdiff1d(np.arange(stiffness.shape[0]), supports)
+    if (share := least_pivot(stiffness[free][:, free])) > 500 * 10.0**-digits:
+        return []
+    return [
+        f"parts of the model are {1 / share:.0e} times as stiff as what holds them, and its entries have at most "
+        f"{digits} digits. If they were rounded, the results may be off by over 1%: export 16 digits."
+    ]
 
 
 def stiff_support_links(stiffness: Matrix, supports: IntArray) -> list[str]:

@@ -85,7 +85,7 @@ def _storey_forces(structure: Structure, direction: str) -> list[Response]:
     if floors.rows and floors.rows.moment is not None:
         moments = moments + floors.rows.moment[..., AXES.index(direction), :, :]
     found.append(("overturning_moment", above @ moments, "N m", "overturning moment"))
-    return [Response(name, ("storey",), *rest, elastic=True, resultant=True) for name, *rest in found]
+    return [Response(name, ("storey",), rows, unit, words, True, resultant=True) for name, rows, unit, words in found]
 
 
 def floor_movements(structure: Structure, axis: str) -> FloatArray:

@@ -118,6 +118,11 @@ def matrix_structure(
     return structure
 
 
+def least_pivot(stiffness: Matrix) -> float:
+    """The least share of a diagonal entry that elimination leaves. K's own errors are magnified by its inverse."""
+    return float(_pivots(sparse_factor(stiffness), stiffness).min())
+
+
 def mass_offsets(mass: Matrix, floors: Floors) -> FloatArray:
     """(storey, 2): each floor's centre of mass, from where its degrees of freedom stand."""
     mass = scipy.sparse.csr_array(mass)

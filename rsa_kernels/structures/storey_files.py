@@ -15,6 +15,7 @@ from rsa_kernels.structures.storey_rows import StoreyRows
 
 _BUILDING = {
     "mass": "m, floor mass, storey mass, story mass, seismic mass, mass x, mass y",
+    "mass_y": "",
     "weight": "w, floor weight, storey weight, story weight, seismic weight",
     "inertia": "j, i, ip, iz, jz, i theta, mmi, moment of inertia, mass moment of inertia, rotational inertia, "
     "rotational mass, polar inertia, polar moment of inertia",
@@ -94,7 +95,11 @@ def _plan(rows: StoreyRows) -> FloatArray:
 
 def _masses(rows: StoreyRows) -> FloatArray:
     if rows.has("mass") or not rows.has("weight"):
-        return rows.column("mass", "kg")
+        mass = rows.column("mass", "kg")
+        if rows.has("mass_y"):
+            differs = ~np.isclose(rows.column("mass_y", "kg"), mass, rtol=1e-3, atol=0)
+            rows.refuse(differs, "a floor has one mass, but `mass y` is another. Keep one column, headed `mass`.")
+        return mass
     if not (rows.states_unit("weight", "N") or rows.states_unit("weight", "kg")):
         raise rows.table.source.error("a weight may be a force or a mass. Give its unit, like `weight [kN]`.")
     try:
@@ -107,7 +112,8 @@ def _masses(rows: StoreyRows) -> FloatArray:
 
 
 def _inertias(rows: StoreyRows, mass: FloatArray) -> FloatArray:
-    if not rows.has("inertia"):
+    # Beside a radius, a column `i` may as well count the rows.
+    if not rows.has("inertia") or (rows.has("radius_of_gyration") and rows.heading("inertia") == "i"):
         return mass * rows.column("radius_of_gyration", "m", zero=True) ** 2
     if rows.is_empty("radius_of_gyration"):
         return rows.column("inertia", "kg m^2", zero=True)
@@ -124,7 +130,7 @@ def _without_rigid(rows: StoreyRows, stiffnesses: list[FloatArray], masses: list
         found = [softened(expand(own), mass.sum())[:, 0] for own, mass in zip(stiffnesses, masses)]
     except InputError as error:
         raise rows.table.source.error(str(error)) from None
-    for remark in rigid_remarks(np.not_equal(found, stiffnesses).any(axis=0)):
+    for remark in rigid_remarks(np.array(np.not_equal(found, stiffnesses).any(axis=0))):
         rows.remark(remark)
     return found
 

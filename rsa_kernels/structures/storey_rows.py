@@ -55,6 +55,9 @@ class StoreyRows:
     def has(self, name: str) -> bool:
         return name in self._columns
 
+    def heading(self, name: str) -> str:
+        return self.table.headings[self._columns[name]]
+
     def is_empty(self, name: str) -> bool:
         """Whether the column is absent, or holds only zeros and blanks."""
         return not self.has(name) or all(map(_NOTHING.fullmatch, self.table.cells(self._columns[name])))

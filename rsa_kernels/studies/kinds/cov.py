@@ -11,6 +11,7 @@ from rsa_kernels.methods.sensitivity import first_order, sampled
 from rsa_kernels.methods.variation import SOURCES, Variation, column_moments
 from rsa_kernels.motion.power import PowerSpectrum
 from rsa_kernels.structures.buildings import floors_of, to_storeys
+from rsa_kernels.structures.floors import with_slight_inertia
 from rsa_kernels.structures.model import Responses, Structure
 from rsa_kernels.studies import eigen_outputs, structural
 from rsa_kernels.studies.base import chosen, spectrum_notes
@@ -142,8 +143,6 @@ class Cov(structural.Shaken):
             with placed("variation", "per_storey"):
                 if not isinstance(self.structure, BuildingSettings):
                     raise SettingError((), "it needs a building with storeys. Remove it.")
-                if structure.massless:
-                    raise SettingError((), "it needs rotational inertia on every floor. Give them some.")
                 to_storeys(structure.stiffness, len(floors_of(structure).axes))
         describe = structural.response_variables
         variables = (
@@ -181,15 +180,18 @@ class Cov(structural.Shaken):
         structure, ground, rule = self.model(), self.ground_model(self.direction), self.structure.damping_rule()
         found, sources = structural.narrowed(self._responses(structure), layout), self._sources(structure)
         approaches = chosen(self.approaches, _FIRST_ORDER)
+        varied, damping, true_modes = structure, rule, None
+        if structure.massless and "eccentricity" in sources:
+            varied, true_modes = with_slight_inertia(structure), solve_modes(structure, rule)
+            damping = rule.anchored(true_modes.frequency) if rule.model == "rayleigh" and not rule.periods else rule
 
         def variation_of(along: str | None) -> Variation:
             options = self.direction, self.variation.per_storey, self.convention == "report"
-            modes = solve_modes(structure, rule, along=along)
-            return Variation(structure, rule, modes, found, *options)
+            return Variation(varied, damping, solve_modes(varied, damping, along=along), found, *options)
 
         variation, power = variation_of(self.direction), ground.power
-        outcome = structural.begun(structure, variation.modes)
-        structural.flag_unless_stationary(outcome, variation.modes, ground.motion)
+        outcome = structural.begun(structure, true_modes or variation.modes)
+        structural.flag_unless_stationary(outcome, true_modes or variation.modes, ground.motion)
         at = structural.resonances_of(variation.modes, structure.loads[self.direction])
         outcome.caution(ground.power_misses(at), Caution.suite_misfit)
         spreads: dict[str, Batch] = {source: getattr(self.variation, source) for source in sources}
@@ -220,7 +222,7 @@ class Cov(structural.Shaken):
     def _sources(self, structure: Structure) -> list[str]:
         floors = structure.floors
         twists = floors is not None and floors.carry_all_mass and "rotation" in floors.dofs
-        twists = twists and not (structure.sparse or structure.massless)
+        twists = twists and not structure.sparse
         if not twists and np.any(self.variation.eccentricity):
             raise SettingError(
                 "variation.eccentricity", "it needs a building with all its mass on rigid floors. Remove it."

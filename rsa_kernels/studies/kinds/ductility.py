@@ -112,6 +112,8 @@ class Ductility(structural.WithStructure, OneMotion, Sampling):
         if not isinstance(self.structure, UniformBuilding | FrameBuilding):
             raise SettingError("structure.type", "yielding needs frames. Use `frame_building` or `uniform_building`.")
         structure = super().model()
+        if structure.massless:
+            raise SettingError("structure.floors", "yielding needs rotational inertia on every floor. Give them some.")
         return with_edge_frames(structure) if isinstance(self.structure, UniformBuilding) else structure
 
     def layout(self) -> Layout:

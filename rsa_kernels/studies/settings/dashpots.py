@@ -16,6 +16,7 @@ _CURE = "The dashpots are all the damping, and `damping` adds none. Check their 
 
 def dashpot_remarks(structure: Structure) -> list[str]:
     """Say where a mode that holds 1% of the mass is nearly undamped, or the main one cannot vibrate."""
+    assert structure.dashpots is not None
     if not abs(structure.dashpots).sum():
         return [f"every entry is zero, so the structure is undamped. {_CURE}"]
     loads = {axis: load for axis, load in structure.loads.items() if load.any()}
@@ -39,6 +40,7 @@ def dashpot_remarks(structure: Structure) -> list[str]:
 
 def check_massless_dashpots(structure: Structure) -> None:
     """A movement without inertia follows the others at once only if no dashpot holds it back."""
+    assert structure.dashpots is not None
     basis = condensed_basis(structure.mass, structure.stiffness, structure.massless)
     forces = structure.dashpots @ basis
     balanced = structure.mass @ basis @ np.linalg.solve(basis.mT @ structure.mass @ basis, basis.mT @ forces)
