@@ -50,10 +50,10 @@ def tabulate_study(store: Store, study: str) -> None:
             if math.prod(sheet.shape) > task["shown"]["max_table_rows"]:
                 skipped.append(sheet.name)
                 continue
-            _write(folder / f"{sheet.name}.csv", dataset, sheet)
+            write_sheet(folder / f"{sheet.name}.csv", dataset, sheet)
             files[f"{sheet.name}.csv"] = f"{task['name']}/tables/{sheet.name}.csv"
         if names := netcdf.search_names(dataset):
-            _write_search(folder / "search_value.csv", dataset, names)
+            write_search(folder / "search_value.csv", dataset, names)
             files["search_value.csv"] = f"{task['name']}/tables/search_value.csv"
     store.publish(study, "tables", versions["tables"], files, skipped=skipped)
 
@@ -90,7 +90,7 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if unit not in ("", "1") else name
 
 
-def _write(path: Path, dataset: Any, sheet: Sheet) -> None:
+def write_sheet(path: Path, dataset: Any, sheet: Sheet) -> None:
     columns = [[dim, *netcdf.coordinates_along(dataset, dim)] for dim in sheet.dims]
     labels = [_label_cells(dataset, names) for names in columns]
     headings = [with_unit(name, getattr(dataset[name], "units", "")) for names in columns for name in names]
@@ -127,7 +127,7 @@ def _label_cells(dataset: Any, names: list[str]) -> list[str]:
     return ["".join(text_cell(own) + "," for own in row) for row in zip(*(netcdf.labels_of(dataset, n) for n in names))]
 
 
-def _write_search(path: Path, dataset: Any, names: list[str]) -> None:
+def write_search(path: Path, dataset: Any, names: list[str]) -> None:
     headings = [with_unit(name, getattr(dataset[name], "units", "")) for name in names]
     rows = (headings, [np.asarray(dataset[name][...]).item() for name in names])
     path.write_text("".join(",".join(map(text_cell, row)) + "\n" for row in rows), encoding="utf-8")

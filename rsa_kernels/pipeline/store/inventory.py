@@ -106,9 +106,11 @@ def _tables(store: Store, folder: Path, kind: str) -> Iterator[Path]:
     from rsa_kernels.studies.registry import KINDS
 
     with netcdf.reading(folder / "data.nc") as dataset, tempfile.TemporaryDirectory(dir=store.root) as scratch:
-        writers = {own.name: partial(tables._write, sheet=own) for own in tables.sheets(dataset, KINDS[kind].TABLES)}
+        writers = {
+            own.name: partial(tables.write_sheet, sheet=own) for own in tables.sheets(dataset, KINDS[kind].TABLES)
+        }
         if names := netcdf.search_names(dataset):
-            writers["search_value"] = partial(tables._write_search, names=names)
+            writers["search_value"] = partial(tables.write_search, names=names)
         for name, write in writers.items():
             if is_plain_file(path := folder / "tables" / f"{name}.csv"):
                 write(again := Path(scratch, "table.csv"), dataset)
