@@ -163,6 +163,12 @@ def schema() -> None:
 
 
 def _describe(plan: "Plan", cores: int, *, err: bool) -> None:
+    if plan.models:
+        count = sum(len(job.members) for job in plan.models)
+        later = " What depends on them is checked then, and the estimates leave it out." * bool(plan.studies)
+        click.echo(f"{count:,} model{'s' * (count > 1)} to build first.{later}", err=err)
+    if not plan.studies:
+        return
     for own in plan.studies:
         counts = f"{own.points - own.missing:,} stored, {own.missing:,} to compute"
         click.echo(f"{own.study.name}: {own.points:,} point{'s' * (own.points > 1)}, {counts}", err=err)

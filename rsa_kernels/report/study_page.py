@@ -14,6 +14,7 @@ from rsa_kernels.pipeline.jobs.task import read_task, snapshots
 from rsa_kernels.pipeline.reading.axes import Axis
 from rsa_kernels.pipeline.reading.validation import validate, with_values
 from rsa_kernels.pipeline.store.folder import Store, write_json
+from rsa_kernels.pipeline.store.models import Shelf
 from rsa_kernels.report import canvas, findings, printed
 from rsa_kernels.report.drawing import draw
 from rsa_kernels.report.explorer import save_explorer
@@ -81,7 +82,7 @@ def _figures(
     changes = (
         (own.path, own.values[middle[axis.name]]) for axis in map(Axis.restored, task["axes"]) for own in axis.columns
     )
-    study = validate(with_values(task["definition"], changes), snapshots(store))
+    study = validate(with_values(task["definition"], changes), snapshots(store), Shelf.planned(store))
     possible = bool(np.all(study.model().possible)) if hasattr(study, "model") else True
     if possible and study.input_motions():
         yield "inputs", draw_inputs(study, results.where(middle), _periods(results, middle))

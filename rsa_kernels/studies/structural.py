@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator, model_serializer
 
 from rsa_kernels._arrays import FloatArray, expand, stack
 from rsa_kernels.dynamics.modes import Modes, solve_modes
@@ -14,6 +14,7 @@ from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.ground import Ground, Resonances, SimulatedRecord
+from rsa_kernels.opensees.axes import upright
 from rsa_kernels.structures.floors import ACROSS, responses
 from rsa_kernels.structures.model import Labels, Responses, Structure
 from rsa_kernels.studies.base import OneMotion, Study
@@ -21,10 +22,13 @@ from rsa_kernels.studies.contract import Caution, Coordinate, Layout, Outcome, S
 from rsa_kernels.studies.settings.buildings import FrameBuilding, StoreyTable, UniformBuilding
 from rsa_kernels.studies.settings.matrices import Direction, Matrices
 from rsa_kernels.studies.settings.on_supports import Bridge, ShearFrame
+from rsa_kernels.studies.settings.opensees import OpenSees
+from rsa_kernels.studies.settings.solved import Need, SolvedSettings
 from rsa_kernels.studies.settings.values import REQUIRED, Choice, Number, setting
 
 AnyStructure = Annotated[
-    UniformBuilding | StoreyTable | FrameBuilding | Matrices | ShearFrame | Bridge, Field(discriminator="type")
+    UniformBuilding | StoreyTable | FrameBuilding | Matrices | OpenSees | ShearFrame | Bridge,
+    Field(discriminator="type"),
 ]
 FREQUENCY = Variable(("mode",), "rad s-1", "undamped circular frequency")
 OrthogonalRatio = Annotated[float, Number(least=0, most=10)]
@@ -34,6 +38,14 @@ _MATTERS = 0.05
 
 class WithStructure(Study):
     structure: AnyStructure = setting(REQUIRED, "The structure.")
+
+    def model_post_init(self, context: Any) -> None:
+        if isinstance(self.structure, SolvedSettings):
+            self.structure.serve(self.need())
+
+    def need(self) -> Need:
+        """What a model that is solved beforehand must hold for this study."""
+        return Need().of_at_least(getattr(self, "modes", None))
 
     def model(self) -> Structure:
         with placed("structure"):
@@ -62,11 +74,27 @@ class Shaken(WithStructure, OneMotion):
 
     direction: Direction = setting("y", "Of the shaking. Building responses are measured along it.")
 
+    @field_validator("direction")
+    @classmethod
+    def _as_upright(cls, direction: str, info: Any) -> str:
+        """A study file names the model's own axes. Below it, z is always upward."""
+        return upright(direction, getattr(info.data.get("structure"), "vertical", None))
+
+    @model_serializer(mode="wrap")
+    def _as_written(self, handler: Any, info: Any) -> Any:
+        """For a script's model it matters whether `direction` was stated, so it is kept even at its default."""
+        data = handler(self)
+        if isinstance(self.structure, OpenSees) and "direction" in self.model_fields_set and info.include is None:
+            data["direction"] = upright(self.direction, self.structure.vertical)
+        return data
+
     def responses(self, structure: Structure) -> Responses:
+        if isinstance(self.structure, OpenSees):
+            two_way = getattr(self, "directional_rule", "none") != "none"
+            self.structure.check_shaking("direction" in self.model_fields_set, two_way)
         if self.direction not in structure.loads:
-            raise SettingError(
-                "direction", f"the structure is shaken only along {' or '.join(structure.loads)}. Set that."
-            )
+            axes = sorted(upright(axis, getattr(self.structure, "vertical", None)) for axis in structure.loads)
+            raise SettingError("direction", f"the structure is shaken only along {' or '.join(axes)}. Set that.")
         return structure.responses if self.direction == "z" else responses(structure, self.direction)
 
     def matched_ground(self, direction: str) -> Ground:
@@ -172,6 +200,8 @@ def solver_seconds(structure: Structure) -> float:
     """The rough cost of one eigenproblem."""
     if structure.sparse:
         return 2e-6 * structure.size * (structure.max_modes or 1)
+    if structure.reduced_modes:  # Its eigenproblems are solved once, and only its modes are handled at each point.
+        return 1e-4 + 2e-8 * structure.size * (structure.max_modes or 1) + 1e-10 * structure.size**3
     return 4e-6 + 1.2e-7 * structure.size**2 + 4e-10 * structure.size**3
 
 

@@ -7,9 +7,10 @@ import math
 import platform
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,11 @@ from rsa_kernels.pipeline.jobs.search import run_search
 from rsa_kernels.pipeline.jobs.task import read_task, snapshots
 from rsa_kernels.pipeline.reading.axes import Side, identities
 from rsa_kernels.pipeline.reading.document import KeyPath
-from rsa_kernels.pipeline.reading.validation import Files, validate, with_values
+from rsa_kernels.pipeline.reading.validation import validate, with_values
 from rsa_kernels.pipeline.store.block_files import Part, Work, write_block
 from rsa_kernels.pipeline.store.boxes import ValueBox, shape_of
 from rsa_kernels.pipeline.store.folder import Store
+from rsa_kernels.pipeline.store.models import Shelf
 from rsa_kernels.pipeline.store.scope import Scope
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Flagged, Layout, Outcome, Status
@@ -48,10 +50,11 @@ def compute_block(store: Store, name: str) -> None:
 def _compute(store: Store, task: dict[str, Any], work: Work) -> None:
     groups: dict[str, list[Part]] = {}
     read: Reads = {}
+    validated = partial(validate, files=snapshots(store), models=Shelf.planned(store))
     start, began, name = 0, time.perf_counter(), work.name(task["key"])
     with np.errstate(all="ignore"):  # Flagged points may divide by zero; what comes out is checked instead.
         for box in work.boxes:
-            for part in _compute_box(task, box, work.scope, start, snapshots(store), read):
+            for part in _compute_box(task, box, work.scope, start, validated, read):
                 groups.setdefault(repr(part.layout), []).append(part)
             start += math.prod(shape_of(box))
     print(f"block {name}: {start} points took {time.perf_counter() - began:.3f} s in the kernels", file=sys.stderr)
@@ -68,7 +71,7 @@ def _reuse_freed_memory() -> None:
 
 
 def _compute_box(
-    task: dict[str, Any], box: ValueBox, scope: Scope, start: int, files: Files, read: Reads
+    task: dict[str, Any], box: ValueBox, scope: Scope, start: int, validated: Callable[[Any], Study], read: Reads
 ) -> Iterator[Part]:
     """One part for each combination of the values that cannot be batched. `read` gains what a user's code opens."""
     paths = {name: tuple(path) for name, path in task["paths"].items()}
@@ -80,7 +83,7 @@ def _compute_box(
         rows = start + np.atleast_1d(np.ravel_multi_index(mesh, shape_of(box)) if box else 0)
         first = {name: own[group[0]] for side, group in zip(box, groups) for name, own in side.items()}
         try:
-            study = validate(with_values(definition, ((paths[name], own) for name, own in first.items())), files)
+            study = validated(with_values(definition, ((paths[name], own) for name, own in first.items())))
             study, whole, layout = _within(study, scope)
         except InputError as error:
             _LOG.warning("invalid settings at %s: %s", first, error)

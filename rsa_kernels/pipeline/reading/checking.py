@@ -1,7 +1,7 @@
 """Checking one study at its first point, and wherever else its axes could make it wrong."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,11 @@ from rsa_kernels.pipeline.reading.cases import ListedCases
 from rsa_kernels.pipeline.reading.draws import DRAW, Draws
 from rsa_kernels.pipeline.reading.grid import grid_listings
 from rsa_kernels.pipeline.reading.listing import Listing, Place
+from rsa_kernels.pipeline.reading.models import StudyModels, find_models
 from rsa_kernels.pipeline.reading.points import Points
 from rsa_kernels.pipeline.reading.search import Search, read_search
 from rsa_kernels.pipeline.reading.validation import Files
+from rsa_kernels.pipeline.store.models import Shelf, Unbuilt
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Cost, Layout, merged
 from rsa_kernels.studies.idle.rules import idle_settings
@@ -47,6 +49,7 @@ class CheckedStudy:
     approaches: list[str] | None = None  # unless they differ between points, or the kind has none
     remarks: list[str] = field(default_factory=list)
     search: Search | None = None
+    models: StudyModels = field(default_factory=StudyModels)
     script: Path | None = None  # where a `custom` study's lies
 
     @property
@@ -54,7 +57,7 @@ class CheckedStudy:
         return tuple(axis.size for axis in self.axes)
 
 
-def check_study(name: str, raw: Any, folder: Path, read: Files) -> CheckedStudy:
+def check_study(name: str, raw: Any, folder: Path, read: Files, shelf: Shelf) -> CheckedStudy:
     if not isinstance(raw, dict) or "kind" not in raw:
         raise SettingError("kind", f"it is missing. Give one of: {', '.join(KINDS)}.")
     if not isinstance(raw["kind"], str) or raw["kind"] not in KINDS:
@@ -67,13 +70,17 @@ def check_study(name: str, raw: Any, folder: Path, read: Files) -> CheckedStudy:
 
     written = {key: raw[key] for key in POINT_KEYS if raw.get(key) is not None}
     listings = _listings(written, folder, files)
-    points = Points({key: value for key, value in raw.items() if key not in POINT_KEYS}, listings, files)
+    points = Points({key: value for key, value in raw.items() if key not in POINT_KEYS}, listings, files, shelf)
     first = points.settings({})
     study = CheckedStudy(name, first, [points.axis(listing) for listing in listings], used, written, first.batched())
     study.remarks = [remark for listing in listings for remark in listing.remarks()]
     if isinstance(first, Custom):
         study.script = first.script_path(folder)
+    study.models = find_models(name, points, study.axes, listings, shelf)
+    study.remarks += study.models.remarks
     _check_points(study, points, listings)
+    if study.models.unbuilt:  # The rest is checked once they are built.
+        return study
     _check_plot(study)
     if "search" in written:
         with placed("search"):
@@ -99,7 +106,7 @@ def _check_points(study: CheckedStudy, points: Points, listings: list[Listing]) 
     layouts: list[Layout] = []
     idle, remarks = [], dict.fromkeys(study.remarks)
     for place, strict in _places(study.axes, listings):
-        with _ignored_unless(strict):
+        with _ignored_unless(strict), suppress(Unbuilt):
             settings = points.settings(place)
             with points.blamed(place), np.errstate(all="ignore"):
                 layout = settings.kept(settings.layout()).with_errors()
@@ -109,6 +116,8 @@ def _check_points(study: CheckedStudy, points: Points, listings: list[Listing]) 
             study.batched &= settings.batched()
             idle.append(idle_settings(settings))
             layouts.append(layout)
+    if not layouts:
+        return
     _check_names(layouts, listings)
     study.layout = merged(layouts)
     approaches = layouts[0].labels.get("approach")

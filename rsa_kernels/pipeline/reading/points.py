@@ -13,6 +13,7 @@ from rsa_kernels.pipeline.reading.targets import Target, find_target
 from rsa_kernels.pipeline.reading.validation import ABSENT, Files, Problems, validate, value_at, with_values
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.registry import KINDS
+from rsa_kernels.studies.settings.solved import Models
 
 MAX_POINTS = 20_000_000
 #: Files, text and lists are validated value by value, so they have a lower limit.
@@ -20,8 +21,8 @@ MAX_LISTED_VALUES = 20_000
 
 
 class Points:
-    def __init__(self, data: dict[str, Any], listings: list[Listing], files: Files) -> None:
-        self._data, self._files = data, files
+    def __init__(self, data: dict[str, Any], listings: list[Listing], files: Files, models: Models) -> None:
+        self._data, self._files, self._models = data, files, models
         self._listing: dict[str, Listing] = {}
         self._written: dict[str, list[Any]] = {}
         self._dumps: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
@@ -52,7 +53,7 @@ class Points:
 
     def settings(self, place: Place) -> Study:
         with self.blamed(place):
-            return validate(self._point(place), self._files)
+            return validate(self._point(place), self._files, self._models)
 
     @contextmanager
     def blamed(self, place: Place) -> Iterator[None]:

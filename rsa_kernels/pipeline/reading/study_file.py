@@ -4,13 +4,16 @@ import os
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from rsa_kernels.errors import InputError, suggest
+from rsa_kernels.errors import InputError, RunError, suggest
 from rsa_kernels.inputs.files import Source, read_source
 from rsa_kernels.pipeline.reading.checking import CheckedStudy, check_study
 from rsa_kernels.pipeline.reading.document import from_mapping, read_document
+from rsa_kernels.pipeline.reading.models import merged_jobs
+from rsa_kernels.pipeline.store.folder import Store
+from rsa_kernels.pipeline.store.models import Entry, ModelJob, Shelf
 from rsa_kernels.studies.settings.values import Text
 
 MAX_STUDIES = 200
@@ -21,10 +24,26 @@ _MAX_ERRORS = 10
 class StudyFile:
     title: str
     studies: list[CheckedStudy]
+    shelf: Shelf
+    failed: dict[str, Exception] = field(default_factory=dict)  # studies that their models stopped
+
+    @property
+    def model_jobs(self) -> list[ModelJob]:
+        return merged_jobs([study.models for study in self.studies])
 
 
-def load_study_file(study: str | os.PathLike[str] | Mapping[str, Any]) -> StudyFile:
-    """Raises one InputError that lists the mistakes found, each with its line."""
+def load_study_file(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    store: Store | None = None,
+    *,
+    rebuild: bool = False,
+    built: dict[str, Entry | None] | None = None,
+) -> StudyFile:
+    """Raises one InputError that lists the mistakes found, each with its line.
+
+    Models that `store` lacks, or with `rebuild` all, are left to jobs; without a store they are built here. Once jobs
+    have `built` them, a study that turns out wrong is set apart, so that the others can finish.
+    """
     document = from_mapping(study) if isinstance(study, Mapping) else read_document(study)
     data, errors, studies = document.data, [], []
     if not isinstance(data, dict):
@@ -39,6 +58,8 @@ def load_study_file(study: str | os.PathLike[str] | Mapping[str, Any]) -> StudyF
     except InputError as error:
         raise document.error(("title",), str(error)) from None
     sources: dict[str, Source] = {}
+    failed: dict[str, Exception] = {}
+    shelf = Shelf(store, document.folder, builds=store is None, entries=built or {}, forgets=rebuild)
 
     def files(path: str, limit: int) -> Source:
         if path not in sources:
@@ -48,17 +69,22 @@ def load_study_file(study: str | os.PathLike[str] | Mapping[str, Any]) -> StudyF
     for index, (name, raw) in enumerate(data["studies"].items()):
         try:
             _check_name(name, list(data["studies"])[:index])
-            studies.append(check_study(name, raw, document.folder, files))
+            studies.append(check_study(name, raw, document.folder, files, shelf))
             studies[-1].remarks += document.remarks_on(name)
         except InputError as error:
-            errors += [
+            own = [
                 document.error(("studies", name, *getattr(e, "path", ())), str(e))
                 for e in getattr(error, "errors", [error])
             ]
-    if errors:
+            errors, failed[name] = errors + own, InputError("\n".join(map(str, own[:_MAX_ERRORS])))
+        except RunError as error:
+            failed[name] = RunError(f"study '{name}' failed while building its model: {error}")
+            if built is None:
+                raise failed[name] from None
+    if errors and built is None:
         more = [f"... and {len(errors) - _MAX_ERRORS} more."] * (len(errors) > _MAX_ERRORS)
         raise InputError("\n".join([*map(str, errors[:_MAX_ERRORS]), *more]))
-    return StudyFile(title, studies)
+    return StudyFile(title, studies, shelf, failed)
 
 
 def _check_name(name: str, earlier: list[str]) -> None:

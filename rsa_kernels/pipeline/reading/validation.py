@@ -10,6 +10,7 @@ from rsa_kernels.inputs.files import Source
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.registry import KINDS
+from rsa_kernels.studies.settings.solved import Models
 from rsa_kernels.studies.settings.values import shown
 
 #: Gives the file that a study names, if it is within a size limit.
@@ -78,9 +79,9 @@ def value_at(data: Any, path: KeyPath) -> Any:
     return data
 
 
-def validate(data: dict[str, Any], files: Files) -> Study:
+def validate(data: dict[str, Any], files: Files, models: Models | None = None) -> Study:
     try:
-        return KINDS[data["kind"]].model_validate(data, context={"files": files})
+        return KINDS[data["kind"]].model_validate(data, context={"files": files, "models": models})
     except ValidationError as invalid:
         found: dict[KeyPath, SettingError] = {}
         for detail in invalid.errors():

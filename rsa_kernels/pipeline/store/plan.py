@@ -3,12 +3,13 @@
 import hashlib
 import math
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from rsa_kernels.inputs.files import Source
 from rsa_kernels.pipeline.reading.axes import Column, columns_of
 from rsa_kernels.pipeline.reading.checking import CheckedStudy
 from rsa_kernels.pipeline.reading.study_file import StudyFile
@@ -26,6 +27,7 @@ from rsa_kernels.pipeline.store.folder import (
     write_json,
 )
 from rsa_kernels.pipeline.store.holdings import Holdings
+from rsa_kernels.pipeline.store.models import ModelJob, Shelf, save_jobs
 from rsa_kernels.pipeline.store.scope import Demand
 from rsa_kernels.studies.base import PRESENTATION
 
@@ -57,12 +59,12 @@ class StudyPlan:
     @property
     def new_bytes(self) -> float:
         """Roughly what running the plan adds to the disk."""
-        values, tabulated = mean(self.study.sizes), min(self.points, self.study.settings.max_table_rows)
+        values, tabulated = mean(self.study.sizes or [0]), min(self.points, self.study.settings.max_table_rows)
         published = self.points * values * _COMPRESSED_BYTES + tabulated * values * _CSV_BYTES + 1e6
         return 8 * values * self.missing + published * bool(self.stale)
 
     def stage_seconds(self, stage: str) -> float:
-        values = self.points * mean(self.study.sizes)
+        values = self.points * mean(self.study.sizes or [0])
         return (
             JOB_SECONDS
             + {"data": 1.5e-7 * values, "tables": 3e-7 * min(values, 5e7), "figures": 4 + 4e-8 * values}[stage]
@@ -79,6 +81,8 @@ class Plan:
     studies: list[StudyPlan]
     report_version: str
     report_stale: bool
+    shelf: Shelf
+    models: list[ModelJob]  # to build first. Until then, what is planned for their studies is a forecast
 
     def wall_seconds(self, cores: int) -> float:
         """Shared among the cores, but no shorter than the longest chain of jobs."""
@@ -94,7 +98,7 @@ def make_plan(study_file: StudyFile, store: Store, cores: int = 1, block_seconds
     studies = [_plan_study(study, store, cores, block_seconds) for study in study_file.studies]
     version = digest([study_file.title, [own.versions for own in studies], source_digest(presentation=True)])
     stale = any(own.stale for own in studies) or not store.is_published(REPORT, REPORT, version)
-    return Plan(study_file.title, studies, version, stale)
+    return Plan(study_file.title, studies, version, stale, study_file.shelf, study_file.model_jobs)
 
 
 def _plan_study(study: CheckedStudy, store: Store, cores: int, block_seconds: float) -> StudyPlan:
@@ -105,6 +109,9 @@ def _plan_study(study: CheckedStudy, store: Store, cores: int, block_seconds: fl
     plan.versions = {"data": data, "tables": tables, "figures": digest([data, shown, source_digest(presentation=True)])}
     plan.stale = [stage for stage in STAGES if not store.is_published(plan.slug, stage, plan.versions[stage])]
 
+    if not study.sizes:  # None of its models is built.
+        plan.missing, plan.stale = plan.points, list(STAGES)
+        return plan
     trusted = {} if "data" in plan.stale else read_json(store.manifest(plan.slug, "data"))["blocks"]
     holdings = Holdings(store, plan.key, study, trusted)
     plan.missing = holdings.missing
@@ -127,7 +134,15 @@ def _key(study: CheckedStudy) -> str:
     definition = _without_axes(_definition(study), study, lambda column: "axis")
     shared = {name: value for name, value in definition.items() if name not in ("approaches", "outputs")}
     together = sorted(study.approaches or ()) if any(own.joint for own in study.layout.variables.values()) else None
-    return digest([shared, together, sorted(column.dotted for column in columns_of(study.axes)), source_digest()])
+    return digest(
+        [
+            shared,
+            together,
+            study.models.reads,
+            sorted(column.dotted for column in columns_of(study.axes)),
+            source_digest(),
+        ]
+    )
 
 
 def _without_axes(settings: dict[str, Any], study: CheckedStudy, words: Callable[[Column], str]) -> dict[str, Any]:
@@ -143,7 +158,8 @@ def _described(study: CheckedStudy) -> dict[str, Any]:
     return {
         "settings": _without_axes(settings, study, lambda column: f"{homes[column.name]} {column.name}"),
         "axes": [axis.stored() for axis in study.axes],
-        "inputs": {name: source.digest for name, source in study.files.items()},
+        "inputs": {name: source.digest for name, source in study.files.items()}
+        | {name: own for name, own in study.models.reads.items() if own and not name.endswith("/")},
         "listed": {key: spec for key, spec in study.written.items() if key != "grid"},
         "search": study.search and asdict(study.search),
     }
@@ -169,18 +185,26 @@ def save_plan(plan: Plan, store: Store) -> None:
         }
     if plan.report_stale:
         shutil.rmtree(store.product(REPORT, REPORT, plan.report_version), ignore_errors=True)
-    write_json(
-        store.plan, {"title": plan.title, "order": list(summary), "studies": summary, "report": plan.report_version}
-    )
+    plan.shelf.save_choice(store)
+    building = [] if plan.studies else plan.models  # They are a round of their own.
+    save_jobs(building, plan.shelf.folder, store)
+    for job in building:
+        _save_copies(job.files.values(), store, check=True)
+    saved = {"title": plan.title, "order": list(summary), "studies": summary, "report": plan.report_version}
+    write_json(store.plan, saved | {"models": {job.name: job.resources for job in building}})
+
+
+def _save_copies(sources: Iterable[Source], store: Store, *, check: bool) -> None:
+    for source in sources:
+        path = store.snapshot(source.digest)
+        if not path.is_file() or (check and hashlib.sha256(path.read_bytes()).hexdigest() != source.digest):
+            with atomic(path) as temporary:
+                temporary.write_bytes(source.data)
 
 
 def _save_tasks(plan: StudyPlan, store: Store) -> None:
     study = plan.study
-    for source in study.files.values():
-        path = store.snapshot(source.digest)
-        if not path.is_file() or (plan.stale and hashlib.sha256(path.read_bytes()).hexdigest() != source.digest):
-            with atomic(path) as temporary:
-                temporary.write_bytes(source.data)
+    _save_copies(study.files.values(), store, check=bool(plan.stale))
     shared: dict[str, Any] = {"key": plan.key, "source": source_digest(), "definition": _definition(study)}
     shared["script"] = study.script and str(study.script)
     paths = {column.dotted: column.path for column in columns_of(study.axes)}

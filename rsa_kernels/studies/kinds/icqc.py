@@ -17,6 +17,7 @@ from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Ordinates, Sampling, chosen, spectrum_notes, warn_of_misfit
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome
 from rsa_kernels.studies.settings.buildings import BuildingSettings
+from rsa_kernels.studies.settings.opensees import OpenSees
 from rsa_kernels.studies.settings.structure import ModeNumber
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Number, Samples, setting
 
@@ -92,9 +93,11 @@ class Icqc(structural.TwoWay, Sampling):
     def layout(self) -> Layout:
         structure, motion = self.model(), self.ground(self.direction)
         with placed("structure"):
+            if isinstance(self.structure, OpenSees):
+                self.structure.check_floors()
             floors_of(structure)
         if self.direction == "z":
-            raise SettingError("direction", "accidental eccentricity needs horizontal shaking. Use x or y.")
+            raise SettingError("direction", "accidental eccentricity needs horizontal shaking. Use another axis.")
         self.directions(structure)
         found, approaches = self.responses(structure), chosen(self.approaches, _SPECTRAL)
         variables = structural.response_variables(found, reference="exact")

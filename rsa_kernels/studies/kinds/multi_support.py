@@ -1,6 +1,7 @@
 """The kind `multi_support`: a bridge or long building whose supports move differently."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -19,6 +20,8 @@ from rsa_kernels.studies.base import Ordinates, chosen, spectrum_notes, warn_of_
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.exports import Export, field_exports
 from rsa_kernels.studies.settings.on_supports import Bridge
+from rsa_kernels.studies.settings.opensees import OpenSees
+from rsa_kernels.studies.settings.solved import Need
 from rsa_kernels.studies.settings.structure import ModeNumber
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Samples, setting
 from rsa_kernels.studies.support_motions import Shaking, SupportMotions
@@ -90,6 +93,10 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
             {"part": "total"},
         ),
     )
+
+    def need(self) -> Need:
+        own = isinstance(self.structure, OpenSees)  # Matrices name their supports themselves.
+        return replace(super().need(), apart=tuple(sorted(self.directions or ())) if own else None)
 
     def model(self) -> Structure:
         return structural.with_modes(super().model(), self.modes)
@@ -325,6 +332,7 @@ def _resonances(modes: Modes, supports: Supports, shakings: dict[str, Shaking]) 
 def _supports(structure: Structure) -> Supports:
     if structure.supports is None:
         raise SettingError(
-            "structure", "it stands on one base. Use `bridge`, `shear_frame`, or `matrices` with `supports`."
+            "structure",
+            "it stands on one base. Use `bridge`, `shear_frame`, `opensees`, or `matrices` with `supports`.",
         )
     return structure.supports

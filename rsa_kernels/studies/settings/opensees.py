@@ -158,6 +158,26 @@ class OpenSees(SolvedSettings):
             return [Solved(RunError(f"{first.script}{call}: {error}"), {})] * len(group)
         return [Solved(attempt(partial(one._solved, extract)), extract.reads) for one in group]
 
+    def check_shaking(self, stated: bool, two_way: bool) -> None:
+        """For the study's `direction`, whose default of y may be this model's vertical."""
+        facts = self.reduced().facts
+        if not stated and facts["dimensions"] > 1 and facts["vertical"] != "z":
+            across = [axis for axis in "xyz"[: facts["dimensions"]] if axis != facts["vertical"]]
+            raise SettingError(
+                "direction",
+                f"this setting is missing, and the model's {facts['vertical']} is vertical. "
+                f"Give {' or '.join(across)} to shake it sideways.",
+            )
+        if two_way and facts["dimensions"] < 3:
+            raise SettingError("directional_rule", "a plane model has one horizontal direction. Remove it.")
+
+    def check_floors(self) -> None:
+        if reason := self.reduced().facts.get("no_floors"):
+            raise InputError(
+                f"this needs rigid floors, and {self.script} gives none, since {reason}. "
+                "Use a 3D model with one `rigidDiaphragm` at each floor."
+            )
+
     def remarks(self) -> list[str]:
         model, found = self.reduced(), []
         facts, structure = model.facts, model.structure
@@ -184,6 +204,8 @@ class OpenSees(SolvedSettings):
         return opensees_model(system, self.vertical, self._named(), supports, self.need.apart, self.need.modes)
 
     def _assembled(self) -> Structure:
+        if self.mass_offset_x or self.mass_offset_y:
+            self.check_floors()
         return self._with_max_modes(self.reduced().structure)
 
     def _dashpot_source(self) -> str | None:
