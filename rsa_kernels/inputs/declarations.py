@@ -59,7 +59,7 @@ _FORMS = {
     "doubtful scale": [
         r"(?:scal(?:e|ing)(?:[ _-]?factor)?|(?:conversion|calibration|multiplication|unit)[ _]factor|multiplier"
         r"|^\W*factor|factor de escala|(?:multiplied"
-        rf"|divided) by)(?:\s*[\[(][^\])]*[\])])?{_IS}[x×]?{_SCALE}(?![\d:]|\.\d)",
+        rf"|divided) by)(?:\s*[\[(][^\])]*[\])])?{_IS}[x×]?{_SCALE}(?![\d:/]|\.\d)",
         rf"(?:values|data|numbers|acc\w*|ordinates|all)(?: are)?[\s:(\[]*(?:[x×*]|times) ?{_SCALE}"
         rf"(?![\d.e^-]* ?{units.ACCELERATION_PATTERN})(?<!\D[1-9])",
         rf"^\W*[x×] ?{_SCALE}\W*$",
@@ -126,7 +126,9 @@ def declared_in(line: str) -> Iterator[tuple[str, float]]:
         for match in pattern.finditer(line) if kind not in kinds else ():
             if kind == "doubtful scale" and (kinds & {"factor", "divisor"} or _is_applied(line)):
                 continue
-            if re.search(r"(?i)\b(?:original\w*|previous|sampled from|decimated from)\W*$", line[: match.start()]):
+            if re.search(
+                r"(?i)\b(?:original\w*|previous|(?:re|down)sampled from|decimated from)\W*$", line[: match.start()]
+            ):
                 continue
             kinds.add(kind)
             value = _value(kind, match)

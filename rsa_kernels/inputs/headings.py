@@ -7,7 +7,7 @@ from rsa_kernels.inputs.cells import split
 
 _UNIT_CELL = re.compile(
     rf"[\[(].*[\])]|-?|(?:{units.ACCELERATION_PATTERN})|%|ms|cps|tonnes?|mt|[kM]?Nm(?:/rad)?|sec|seconds"
-    r"|(?:[kMGcm]?(?:N|m)|kg|t|s|Hz|kips?|lbf?|ft|in|rad)(?:\^?\d)?(?:[ */.-]\w+(?:\^\d)?)*",
+    r"|(?:[kMGcm]?(?:N|m)|kg|t|s|Hz|kips?|lbf?|ft|in|rad)(?:\^?\d)?(?:[ */.-]\w++(?:\^\d)?)*",
     re.IGNORECASE,
 )
 
@@ -48,7 +48,7 @@ def _heading_cells(line: str, separator: str, width: int) -> list[str]:
     line = re.sub(r"</?(?:i|b|em|sub|sup)>", "", line)
     if separator != " " and len(cells := split(line, separator)) >= width:
         return cells
-    words = re.findall(r"[^\s\[(,;]+\s*(?:[\[(][^\])]*[\])])?|[\[(][^\])]*[\])]", line)
+    words = re.findall(r"[^\s\[(,;]+\s*(?:[\[(][^\])]{0,80}[\])])?|[\[(][^\])]{0,80}[\])]", line)
     for option in (re.split(r"\s{2,}|\t", line.strip()), words):
         if len(option) == width:
             return [cell.strip('" ') for cell in option]

@@ -2,6 +2,9 @@
 
 import re
 
+#: Beyond this a value counts as infinite, so that its square and its conversions stay finite.
+LARGEST = 1e100
+
 _EXPONENT = r"[eEdD][-+]?\d+"
 # A number has thousands separators or an exponent, never both.
 _NUMBER = {

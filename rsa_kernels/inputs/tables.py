@@ -116,7 +116,7 @@ class Table:
         else:
             values = np.array([numbers.parse(cell, self.decimal) for cell in self.cells(column)])
         place = f"column '{self.headings[column]}'" if self.headings[column] else f"column {column + 1}"
-        for row in np.flatnonzero(~np.isfinite(values))[:1].tolist():
+        for row in np.flatnonzero(~(np.abs(values) < numbers.LARGEST))[:1].tolist():
             raise self.not_a_number(place, "".join(self.rows[row][column : column + 1]), row)
         try:
             unit = "" if target is None else self.unit(column, target)

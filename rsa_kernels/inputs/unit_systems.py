@@ -12,12 +12,14 @@ _SYMBOLS = {
 _DIMENSIONS = {"N": "force", "m": "length", "kg": "mass"}
 _SI = re.compile(r"n|newtons?|m|met(?:er|re)s?|kg|kilograms?", re.IGNORECASE)
 _SYMBOL = rf"(?:{'|'.join(_SYMBOLS.values())})"
-_UNIT = rf"{_SYMBOL}(?:[-·*./ ]?(?:{_SYMBOL}|rad|s|sec)(?:\^?\d)?)*(?![\w/])"
+_UNIT = rf"(?>{_SYMBOL}(?:[-·*./ ]?(?:{_SYMBOL}|rad|s|sec)(?:\^?\d)?){{0,3}}(?![\w/]))"
 _KEYWORD = re.compile(r"\b(?:units?|unidad(?:es)?|unités?|unità|einheit(?:en)?|birim(?:ler)?)\b", re.IGNORECASE)
 _PHRASE = re.compile(
     rf"(\w+)(?: (?:are|is|given|expressed))*(?:\s+(?:in|en)\s+|\s*[:=\[(]\s*)({_UNIT})(?=\s*(?:$|[,;.)\]]|and\b))", re.I
 )
-_LIST = re.compile(rf"(?:^|[\[(:]|\bin |\s-\s)\W*({_UNIT}(?:(?:[\s,;-]|and)+(?:{_UNIT}|s|sec|rad|C|F))+)\W*$", re.I)
+_LIST = re.compile(
+    rf"(?:^|[\[(:]|\bin |\s-\s)\W*({_UNIT}(?:(?:[\s,;-]|and)+(?:{_UNIT}|s|sec|rad|C|F)){{0,8}})\W*$", re.I
+)
 #: What a phrase may speak for, besides one heading.
 _GENERAL = re.compile(r"all|units?|values|dimensions?|lengths?|distances|forces?|mass(?:es)?|stiffness(?:es)?", re.I)
 

@@ -16,6 +16,8 @@ _JITTER = 0.07
 
 def time_column(table: Table, columns: list[int]) -> tuple[int, float] | None:
     """The column of times and its unit in seconds: the one so named, or one that keeps rising."""
+    if len(columns) == 1 and not rises(table.values(columns[0])):
+        return None  # Its heading may be a title that ends in "time (s)".
     for column in columns:
         named, unit = re.fullmatch(_TIME, table.keys[column]), table.units[column].lower()
         if unit and unit in _SECONDS:

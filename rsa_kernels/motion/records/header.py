@@ -93,7 +93,7 @@ def _odd_rows(table: Table) -> int:
     values, odd = np.nan_to_num([abs(_value(cell)) for cell in first]), 0
     for index, (cell, value) in enumerate(zip(first[:_MOST_UNNAMED], values)):
         unlike = value > 0 and len(forms) == 1 and _form(cell) not in forms
-        large = value >= 10 and value % 1 == 0 and value > 3 * max(sizes.max(), values[_MOST_UNNAMED:].max()) > 0
+        large = value >= 10 and value % 1 == 0 and value / 3 > max(sizes.max(), values[_MOST_UNNAMED:].max()) > 0
         counts = width == 1 and cell.isdecimal() and 1 <= len(rows) - index - value <= 3
         counts = counts and (sizes % 1).any()
         if width == 2:

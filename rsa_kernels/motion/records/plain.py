@@ -186,11 +186,11 @@ def _declared_to_run_on(table: Table, header: Header, columns: list[int]) -> boo
 def _run_on(table: Table) -> FloatArray:
     """All values, row after row."""
     block = table.rows.block
-    start = len(block) if block is not None and np.isfinite(block).all() else 0
+    start = len(block) if block is not None and (np.abs(block) < numbers.LARGEST).all() else 0
     values, width = [], len(table.headings)
     for row, cells in enumerate(table.rows[start:], start):
         values += (parsed := [numbers.parse(cell, table.decimal) for cell in cells])
-        for cell in (cell for cell, value in zip(cells, parsed) if not np.isfinite(value)):
+        for cell in (cell for cell, value in zip(cells, parsed) if not abs(value) < numbers.LARGEST):
             raise table.not_a_number("among its values", cell, row)
         if len(cells) < width and row < len(table.rows) - 1 and not table.declared.all("count"):
             _refuse_lone_short_row(table, row)
