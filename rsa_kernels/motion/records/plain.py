@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray
-from rsa_kernels.inputs import numbers
 from rsa_kernels.inputs.cells import Rows
 from rsa_kernels.inputs.declarations import bears_on_numbers, declared_in, quoted
 from rsa_kernels.inputs.files import Source
@@ -15,6 +14,14 @@ from rsa_kernels.inputs.tables import Table, only_table, read_tables
 from rsa_kernels.motion.records.clocks import rises, time_column, time_step
 from rsa_kernels.motion.records.header import Header, direction_in, read_header
 from rsa_kernels.motion.records.lines import Channel, quantity_of
+from rsa_kernels.motion.records.running_on import (
+    RENAC,
+    declared_to_run_on,
+    in_pairs,
+    refuse_running_on,
+    run_on,
+    without_padding,
+)
 from rsa_kernels.motion.stated_units import stated_unit
 
 #: Agencies whose text is a plain table under a header, and a pattern that only their header has.
@@ -22,7 +29,7 @@ DIALECTS = {
     "CWB text": r"#\s*DataSequence",
     "JMA CSV": r"SITE CODE\s*=",
     "CSMNC text": r"NO\. OF POINTS:.*EQUALLY SPACED INTERVALS OF",
-    "RENAC text": r"\(RENAC\)",
+    "RENAC text": RENAC,
 }
 _SAYS_QUANTITY = re.compile(
     r"\b(?:quantity|type|content|data|series)\s*[:=,;]\s*(?:ground )?(vel|disp)"
@@ -86,8 +93,8 @@ def _channels(table: Table, wrapped: bool) -> list[Channel]:
         clock = None
     step, remarks = header.step.value if header.step else None, []
     series: dict[int | None, FloatArray]
-    if clock and _in_pairs(whole, columns):
-        times, series = (flat := _run_on(table))[::2], {None: flat[1::2]}
+    if clock and in_pairs(whole, columns):
+        times, series = (flat := run_on(table))[::2], {None: flat[1::2]}
         if len(flat) % 2:
             raise table.source.error("its last time has no value: it is truncated. Fetch it again.")
         step = _agreed_step(table, header, time_step(table, times * clock[1], len(columns) // 2))
@@ -97,13 +104,13 @@ def _channels(table: Table, wrapped: bool) -> list[Channel]:
         remarks += ["It has a column of times, so `wrapped` has no effect."] * wrapped
         step = _agreed_step(table, header, time_step(table, table.values(clock[0]) * clock[1]))
         series = {i: table.values(i) for i in columns if i != clock[0] and not _is_unnamed_counter(table, i)}
-    elif wrapped or _declared_to_run_on(table, header, columns):
+    elif wrapped or declared_to_run_on(table, header, columns):
         if len(columns) > 1 and rises(whole.values(columns[0])):
             raise table.source.error("its first column counts, so its rows cannot run on. Remove that, or `wrapped`.")
-        series = {None: _without_padding(_run_on(table), header, len(columns))}
+        series = {None: without_padding(run_on(table), header, len(columns))}
     else:
         if len(columns) > 1 and not any(table.headings) and len(header.names) != len(columns):
-            _refuse_running_on(whole, columns, short)
+            refuse_running_on(whole, columns, short)
         series = {i: table.values(i) for i in columns if not table.counts_rows(i)}
     if not clock:
         _refuse_second_series(table)
@@ -161,67 +168,6 @@ def _agreed_step(table: Table, header: Header, measured: float) -> float:
             header.step.line,
         )
     return header.step.value if header.step else measured
-
-
-def _in_pairs(table: Table, columns: list[int]) -> bool:
-    """Whether each row holds several pairs of a time and a value."""
-    if len(columns) < 4 or len(columns) % 2 or columns[-1] != len(columns) - 1:
-        return False
-    return bool((np.diff(np.column_stack([table.values(i) for i in columns[::2]]).ravel()) > 0).mean() > 0.95)
-
-
-def _declared_to_run_on(table: Table, header: Header, columns: list[int]) -> bool:
-    rows, width = len(table.rows), len(columns)
-    if width < 2 or len(header.names) == width:
-        return False
-    if re.search(DIALECTS["RENAC text"], table.title):
-        return True
-    if header.count and not any(table.units):
-        # Three named components may be counted together.
-        return header.count.value > 1.5 * rows and not (any(table.headings) and width <= 3)
-    total = (rows - 1) * width + len(table.rows[-1])
-    return not any(table.headings) and any(found.value == total for found in table.declared.all("mentioned count"))
-
-
-def _run_on(table: Table) -> FloatArray:
-    """All values, row after row."""
-    block = table.rows.block
-    start = len(block) if block is not None and (np.abs(block) < numbers.LARGEST).all() else 0
-    values, width = [], len(table.headings)
-    for row, cells in enumerate(table.rows[start:], start):
-        values += (parsed := [numbers.parse(cell, table.decimal) for cell in cells])
-        for cell in (cell for cell, value in zip(cells, parsed) if not abs(value) < numbers.LARGEST):
-            raise table.not_a_number("among its values", cell, row)
-        if len(cells) < width and row < len(table.rows) - 1 and not table.declared.all("count"):
-            _refuse_lone_short_row(table, row)
-    return np.append(block, values) if block is not None and start else np.array(values)
-
-
-def _refuse_lone_short_row(table: Table, row: int) -> None:
-    """Among full rows of a fixed format, a short one has lost values or ends another series."""
-    beside = [*table.rows.texts[max(row - 3, 0) : row], *table.rows.texts[row + 1 : -1][:3]]
-    if len(beside) > 3 and len({len(text) for text in beside}) == 1:
-        raise table.source.error(
-            "this row is short, so values are lost or another series follows. Mend it, or keep one series.",
-            int(table.lines[row]),
-        )
-
-
-def _without_padding(values: FloatArray, header: Header, width: int) -> FloatArray:
-    count = int(header.count.value) if header.count else len(values)
-    return values[:count] if len(values) - count < width and not values[count:].any() else values
-
-
-def _refuse_running_on(table: Table, columns: list[int], short: bool) -> None:
-    """In columns, a row's first value follows on from the one above it; in rows that run on, from the last above."""
-    first, last = table.values(columns[0]), table.values(columns[-1])
-    around, down = np.abs(first[1:] - last[:-1]).sum(), np.abs(np.diff(first)).sum()
-    if short or (len(first) >= 20 and around < 0.7 * down and not table.counts_rows(columns[0])):
-        sign = "its last row is short" if short else "each row follows on from the end of the one above"
-        raise table.source.error(
-            f"{sign}. If its rows run on as one series, add `wrapped: true`; "
-            f"if they are components, {'complete that row' if short else 'give the columns headings'}."
-        )
 
 
 def _refuse_second_series(table: Table) -> None:
