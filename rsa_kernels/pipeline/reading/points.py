@@ -64,7 +64,7 @@ class Points:
             for key, target in sorted(self.targets.items(), key=lambda item: -len(item[1].path)):
                 if path[: len(target.path)] == target.path:
                     return self._listing[key].error(key, self._index(key, place), str(error), path[len(target.path) :])
-            named = place or {key: 0 for key, own in self._listing.items() if len(own.place(key, 0)) > 1}
+            named = place or {key: 0 for key in self.targets if len(self._listing[key].place(key, 0)) > 1}
             where = (self._listing[key].where(key, at, self._written[key][at]) for key, at in named.items())
             return SettingError(path, str(error) + "".join(f" (At {text}.)" for text in dict.fromkeys(where)))
 

@@ -56,6 +56,8 @@ def find_target(name: str, kind: type[Settings], data: dict[str, Any]) -> Target
     words = [*starts[0], *words]
     if words[0] in _NOT_AXES or kind.model_fields[words[0]].exclude:
         raise InputError("this setting cannot be an axis. Give it directly under the study, or write a second study.")
+    if words[0] in _BARE_HOMES and words[1:] == ["type"]:  # The axis itself says which settings the group has.
+        return Target(tuple(words), None, False)
     return _walk(words, kind, data)
 
 
