@@ -80,7 +80,10 @@ def statistics(values: FloatArray) -> tuple[FloatArray, FloatArray]:
         return whole, np.full_like(whole, np.nan)
     size = values.shape[-1] // batches
     each = _statistics(values[..., : batches * size].reshape(*values.shape[:-1], batches, size))
-    return whole, _standard_error(each)
+    # Batches can agree exactly, and yet the draws resolve no finer than their spacing.
+    spacing = ratio(np.fmax.reduce(values, axis=-1) - np.fmin.reduce(values, axis=-1), batches * size)
+    least = [ratio(spacing, np.abs(whole[0])) if name == "cov" else spacing for name in STATISTICS]
+    return whole, np.maximum(_standard_error(each), least)
 
 
 def indices(values: FloatArray, draws: int, factors: int) -> tuple[FloatArray, FloatArray, FloatArray]:
