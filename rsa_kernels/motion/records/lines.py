@@ -1,18 +1,24 @@
 """What the readers share: a file's channels, and numbers in fixed-width or free fields."""
 
+import copy
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import InputError
 from rsa_kernels.inputs import units
+from rsa_kernels.inputs.declarations import declared_in
 from rsa_kernels.inputs.files import Source
+from rsa_kernels.inputs.fortran import NUMBER, is_cut_short, number
 
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
-_FORTRAN = re.compile(r"(\d*)\s*(?:\(?\s*\dP,?\s*)?[IFEGD]\s*(\d+)", re.IGNORECASE)
+MAX_SAMPLES = 5_000_000
+_ROW = re.compile(r"\s*[-+]?\.?\d[-+\d\s.,eEdD]*")
+_DAMAGED_ROW = re.compile(r"\s*[-+]?(?:\d*\.\d|nan\b|inf\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,14 +53,49 @@ def quantity_of(words: str, unit: str | None) -> str:
 
 
 class Lines:
-    """A text file's lines, read from a moving place."""
+    """A text file's lines, or one channel's, read from a moving place."""
 
     def __init__(self, source: Source) -> None:
         self.source, self.at = source, 0
         self.lines = source.text().split("\n")
-        while self.at < len(self.lines) - 1 and not self.lines[self.at].strip():
+        self.end = len(self.lines)
+        self.remarks: list[str] = []
+        while self.at < self.end - 1 and not self.lines[self.at].strip():
             self.at += 1
-        self.head = "\n".join(line[:200] for line in self.lines[self.at : self.at + 130])
+        self.head = self._head()
+
+    def _head(self) -> str:
+        return "\n".join(line[:200] for line in self.lines[self.at : min(self.end, self.at + 130)])
+
+    def sections(self, pattern: str) -> Iterator["Lines"]:
+        """A part for each line that matches and so starts a channel. No row of numbers may be left unread."""
+        compiled = re.compile(pattern, re.IGNORECASE)
+        starts = [i for i in range(self.at, self.end) if compiled.search(self.lines[i][:400])]
+        # A header may repeat its first line's words.
+        starts[1:] = [stop for start, stop in pairwise(starts) if self._first_row(start, stop) < stop]
+        before = self._part(self.at, starts[0] if starts else self.end)
+        before.titles()
+        if before.at < before.end:
+            raise before.truncated("these numbers have no header that starts a channel")
+        for start, stop in pairwise([*starts, self.end]):
+            yield (part := self._part(start, stop))
+            part.titles()
+            if part.at < part.end:
+                raise part.truncated("these numbers lie past the count that the header declares")
+
+    def _part(self, start: int, stop: int) -> "Lines":
+        part = copy.copy(self)
+        part.at, part.end, part.remarks = start, stop, []
+        part.head = part._head()
+        return part
+
+    def _first_row(self, start: int, stop: int) -> int:
+        return next((i for i in range(start, stop) if _ROW.fullmatch(self.lines[i])), stop)
+
+    def titles(self) -> str:
+        """Move past the lines before the next row of numbers, and return them."""
+        start, self.at = self.at, self._first_row(self.at, self.end)
+        return "\n".join(line[:400] for line in self.lines[start : self.at])
 
     def error(self, message: str) -> InputError:
         return self.source.error(message, min(self.at + 1, len(self.lines)))
@@ -63,7 +104,7 @@ class Lines:
         return self.error(f"the file is truncated or damaged: {detail}. Fetch it again.")
 
     def take(self, count: int) -> list[str]:
-        if self.at + count > len(self.lines):
+        if self.at + count > self.end:
             raise self.truncated("it ends inside a header")
         self.at += count
         return self.lines[self.at - count : self.at]
@@ -71,7 +112,7 @@ class Lines:
     def find(self, pattern: str) -> re.Match[str] | None:
         """Move past the next line that matches, or stay if none does."""
         compiled = re.compile(pattern, re.IGNORECASE)
-        for index in range(self.at, len(self.lines)):
+        for index in range(self.at, self.end):
             if match := compiled.search(self.lines[index][:400]):
                 self.at = index + 1
                 return match
@@ -88,31 +129,78 @@ class Lines:
             return match[1].strip()
         raise self.source.error(f"its header does not state {what}. Fetch the file again, or mend the header.")
 
-    def numbers(self, count: int, width: int | None = None, *, to_end: bool = False) -> FloatArray:
-        """Read `count` numbers in fields of `width` characters, or set apart by spaces and signs.
+    def numbers(self, count: int, width: int | None = None) -> FloatArray:
+        """A block of `count` numbers in fields of `width` characters, or set apart by spaces and signs."""
+        values = self._block(count, width)
+        if any(values[count:]):
+            self.at -= 1
+            raise self.truncated(f"its header declares {count} values, but this line runs past them")
+        return np.array(values[:count])
 
-        With `to_end`, read all that follow, and insist only that there are no fewer.
+    def rest(
+        self, samples: int, width: int | None = None, *, columns: int = 1, spare: int = 10, repeats: bool = False
+    ) -> FloatArray:
+        """The last block of a file, which words may follow. Up to `spare` samples more are kept, with a remark.
+
+        A line written twice gives such a surplus too, and is refused unless the format `repeats` its rows.
         """
-        values: list[float] = []
-        while (to_end or len(values) < count) and self.at < len(self.lines):
-            line = self.lines[self.at].rstrip()
-            cells = [line[i : i + width] for i in range(0, len(line), width)] if width else line.split()
-            try:
-                row = [float(cell) for cell in cells] if not width or len(line) % width == 0 else None
-            except ValueError:
-                row = None
-            values += row if row is not None and math.isfinite(sum(row)) else self._loose(line, width)
-            self.at += 1
-        if len(values) < count or (not width and self._ends_inside_a_number()):
-            raise self.truncated(f"its header declares {count} values, but fewer are whole")
-        return np.array(values if to_end else values[:count])
+        first, count = self.at, samples * columns
+        values = self._block(count, width, columns)
+        last = self.at
+        while self.at < self.end and (not (line := self.lines[self.at]).strip() or _starts_a_row(line)):
+            values += self._row(width)
+        rows = [line for line in self.lines[first : self.at] if line.strip()] if len(values) > count else []
+        spills = any(line.strip() for line in self.lines[last : self.at])
+        self._closing_words()
+        if not repeats and not any(values[count:]):
+            return np.array(values[:count])
+        if len(values) % columns:
+            raise self.truncated("a row lacks a channel")
+        if len(values) > count:
+            found = f"its header declares {samples} samples, but {len(values) // columns} follow"
+            twice = next((row for row, again in pairwise(rows) if row == again and re.search("[1-9]", row)), None)
+            if len(values) > count + spare * columns:
+                raise self.source.error(f"{found}. Mend one.")
+            if twice and spills and not repeats:
+                raise self.source.error(f"{found}, and this line is repeated. Mend one.", self.lines.index(twice) + 1)
+            self.remarks.append(f"{found}. All are kept.")
+        return np.array(values)
 
-    def exactly(self, count: int) -> FloatArray:
-        """The rest of the file, which may exceed `count` only by the padding of its last line."""
-        values = self.numbers(count, to_end=True)
-        if len(values) > count + 10 and values[count:].any():
-            raise self.source.error(f"its header declares {count} values, but {len(values)} follow. Mend one.")
-        return values[:count]
+    def _closing_words(self) -> None:
+        for index in range(self.at, self.end):
+            line = self.lines[index][:400]
+            if _starts_a_row(line) or _declares(line):
+                named = self.lines[self.at if _starts_a_row(line) else index].strip()[:40]
+                raise self.error(
+                    f"'{named}' follows the last declared value, with more that may bear on the numbers. "
+                    "Keep one record in a file, and remove the rest."
+                )
+        self.at = self.end
+
+    def _block(self, count: int, width: int | None, columns: int = 1) -> list[float]:
+        if count > MAX_SAMPLES * columns:
+            raise self.error(f"it declares {count // columns:,} samples; the limit is {MAX_SAMPLES:,}. Cut it.")
+        if count < 0:
+            raise self.truncated("its header gives no count")
+        values: list[float] = []
+        while len(values) < count and self.at < self.end:
+            values += self._row(width)
+        if len(values) < count:
+            raise self.truncated(f"its header declares {count} values, but fewer are whole")
+        return values
+
+    def _row(self, width: int | None) -> list[float]:
+        line = self.lines[self.at].rstrip()
+        cells = [line[i : i + width] for i in range(0, len(line), width)] if width else line.split()
+        try:
+            row = [float(cell) for cell in cells] if not width or len(line) % width == 0 else None
+        except ValueError:
+            row = None
+        row = row if row is not None and math.isfinite(sum(row)) else self._loose(line, width)
+        self.at += 1
+        if not width and self._ends_inside_a_number():
+            raise self.truncated("it ends inside a number")
+        return row
 
     def _loose(self, line: str, width: int | None) -> list[float]:
         """A line whose numbers run together, have Fortran exponents or are out of their columns."""
@@ -132,16 +220,13 @@ class Lines:
         """Whether a file without a final line end stops in a number shorter than its equal neighbours."""
         if self.at < len(self.lines) or self.lines[-1][-1:] in ("", " "):
             return False
-        *others, last = (re.sub(r"^[-+]?\d*", "", cell) for cell in re.findall(NUMBER, " ".join(self.lines[-12:])))
-        lengths = {len(cell) for cell in others[-8:]}
-        return len(lengths) == 1 and len(last) < lengths.pop()
+        return is_cut_short(re.findall(NUMBER, " ".join(self.lines[-12:])))
 
 
-def number(text: str) -> float:
-    return float(text.lower().replace("d", "e"))
+def _starts_a_row(line: str) -> bool:
+    return bool(_ROW.fullmatch(line) or _DAMAGED_ROW.match(line))
 
 
-def field_width(fortran: str, default: int | None = None) -> int | None:
-    """The width in a Fortran format such as (8F10.6) or (5(1PE14.7))."""
-    match = _FORTRAN.search(fortran)
-    return int(match[2]) or default if match else default
+def _declares(line: str) -> bool:
+    """A closing line may repeat a count or a duration, but not change the step or the scale."""
+    return any(kind in ("step", "factor", "doubtful scale") for kind, _ in declared_in(line))
