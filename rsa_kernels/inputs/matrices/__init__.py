@@ -1,90 +1,111 @@
-"""Matrices from Matrix Market, NPZ, NPY and CSV files, recognised by content."""
+"""Matrices from files of any format, recognised by content."""
 
-import io
+import math
 import re
-import zipfile
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import scipy
 
 from rsa_kernels._arrays import Matrix
-from rsa_kernels.inputs.files import MAX_MATRIX_BYTES, Source
-from rsa_kernels.inputs.tables import key, read_table
+from rsa_kernels.inputs import archives
+from rsa_kernels.inputs.files import Source
+from rsa_kernels.inputs.matrices import harwell_boeing, literals, market, printed
+from rsa_kernels.inputs.matrices.binary import chosen, read_binary
+from rsa_kernels.inputs.matrices.entries import MAX_DEGREES_OF_FREEDOM as MAX_DEGREES_OF_FREEDOM
+from rsa_kernels.inputs.matrices.entries import MatrixReading, check_shape
+from rsa_kernels.inputs.matrices.notes import scale_in
+from rsa_kernels.inputs.matrices.tabular import read_tabular
 
-MAX_DEGREES_OF_FREEDOM = 1_000_000
+_VARIABLE = re.compile(r"^[ \t]*(?:([A-Za-z]\w*) =[ \t]*$|([A-Za-z]\w*) ?=(?=.{0,40}\[)|# name: (\w+))", re.MULTILINE)
+_HEAD = 100_000
 
 
-def read_matrix(source: Source, *names: str) -> Matrix:
-    """A sparse matrix. From an NPZ file of several arrays, the one called by one of `names`."""
-    try:
-        if source.data.startswith((b"PK\x03\x04", b"\x93NUMPY")):
-            matrix = _numpy_file(source, names)
-        elif re.match(r"\s*%%MatrixMarket", text := source.text(), re.IGNORECASE):
-            matrix = _matrix_market(source, text.replace("\u00a0", " ").strip())
-        else:
-            matrix = _text_table(source)
-        if np.iscomplexobj(matrix):
-            raise source.error("the matrix is complex. Export real values.")
-        matrix = scipy.sparse.coo_array(matrix, dtype=float)
-    except (ValueError, OSError, KeyError, EOFError, OverflowError, zipfile.BadZipFile) as error:
-        if str(error).startswith(source.name):
-            raise
-        raise source.error(f"the matrix cannot be read ({error}). Export it again.") from None
-    _check_size(source, matrix.shape)
+def read_matrix(source: Source, *names: str, size: int | None = None) -> Matrix:
+    """Sparse rows over a model's `size` degrees of freedom. Of several in a file, those called by one of `names`."""
+    return parse_matrix(source, names, size, square=False).matrix
+
+
+def read_square(source: Source, *names: str, size: int | None = None, diagonal: bool = False) -> MatrixReading:
+    """M, K or C, perhaps from one list of all its entries (OpenSees's printA) or, if allowed, of its diagonal."""
+    reading = parse_matrix(source, names, size, square=True)
+    matrix, length = reading.matrix, max(reading.matrix.shape)
+    if min(matrix.shape) == 1 and diagonal and length == size:
+        matrix = scipy.sparse.diags_array(matrix.toarray().ravel()).tocsr()
+    elif min(matrix.shape) == 1 and (side := size or math.isqrt(length)) ** 2 == length:
+        matrix = matrix.reshape(side, side).tocsr()
+    if matrix.shape != (side := size or matrix.shape[0], side):
+        listed = "column and value" in reading.format and matrix.shape[0] < side
+        cure = (
+            "If its last rows are zero, end it with an entry of 0 on the diagonal." if listed else "Export it whole."
+        )
+        wanted = f"{size} by {size}" if size else "a square matrix"
+        raise source.error(f"its shape is {matrix.shape}, but {wanted} is needed. {cure}")
+    return replace(reading, matrix=matrix)
+
+
+@lru_cache(maxsize=4)
+def parse_matrix(source: Source, names: tuple[str, ...], size: int | None, *, square: bool) -> MatrixReading:
+    """The matrix as it stands in the file, after any scale that the file declares."""
+    if is_binary(source):
+        reading = read_binary(source, names)
+    elif source.is_workbook or source.data.startswith(archives.ZIP):
+        parts = {part.name.removeprefix(f"{source.name}/"): part for part in source.parts()}
+        stems = {name.rpartition("/")[2].partition(".")[0] if not source.is_workbook else name: name for name in parts}
+        if len(stems) < len(parts):
+            raise source.several([*parts])
+        part = parts[stems[chosen(source, stems, names)]]
+        if part.data.startswith(archives.ZIP) and not is_binary(part):
+            raise source.several([*parts])
+        return parse_matrix(part, names, size, square=square)
+    else:
+        reading = _read_text(source, names, size, square)
+    check_shape(source, reading.matrix.shape)
+    matrix = scipy.sparse.csr_array(reading.matrix, dtype=float) * scale_in(source, reading.notes)
     if not np.isfinite(matrix.data).all():
         raise source.error("the matrix holds NaN or infinity. Export it again.")
-    return matrix.tocsr()
+    return replace(reading, matrix=matrix)
 
 
-def _check_size(source: Source, shape: tuple[int, ...]) -> None:
-    if len(shape) != 2 or max(shape) > MAX_DEGREES_OF_FREEDOM:
-        raise source.error(f"its shape is {shape}; the limit is two axes of {MAX_DEGREES_OF_FREEDOM:,}.")
+def is_binary(source: Source) -> bool:
+    if source.data.startswith(archives.ZIP):
+        return not source.is_workbook and not archives.is_download(source.name, source.data)
+    return bool(re.match(rb"\x93NUMPY|MATLAB \d\.\d MAT-file", source.data))
 
 
-def _numpy_file(source: Source, names: tuple[str, ...]) -> Matrix:
-    stored = np.load(io.BytesIO(source.data), allow_pickle=False)
-    if isinstance(stored, np.ndarray):
-        return np.atleast_2d(stored)
-    if sum(member.file_size for member in stored.zip.infolist()) > 2 * MAX_MATRIX_BYTES:
-        raise source.error("it unpacks to more than the limit of 2 GB. Save the matrix in sparse form.")
-    if {"format", "shape", "data"} <= set(stored.files):
-        return scipy.sparse.load_npz(io.BytesIO(source.data))
-    wanted = [name for name in stored.files if key(name) in map(key, names)]
-    if len(wanted) != 1 and len(stored.files) != 1:
-        raise source.error(f"it holds the arrays {', '.join(stored.files)}. Name the one to use '{names[0]}'.")
-    return np.atleast_2d(stored[(wanted or stored.files)[0]])
+def is_marked(source: Source) -> bool:
+    """Whether the file is in a format that only matrices have."""
+    if is_binary(source):
+        return True
+    head = source.text()[:_HEAD]
+    return any(mark.search(head) for mark in (market.BANNER, harwell_boeing.KIND, printed.DISPLAY, literals.OPENING))
 
 
-def _matrix_market(source: Source, text: str) -> Matrix:
-    clean = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", text) + "\n"
-    rows, columns, entries, _, field, _ = scipy.io.mminfo(io.StringIO(clean))
-    _check_size(source, (rows, columns))
-    if field == "pattern" or entries > 2 * len(clean):
-        raise source.error("it holds fewer values than its header declares. Export it again, with values.")
-    if stray := re.search(r"^(?!\s*%).*?([^-+\d\s.eE].*)$", clean, re.MULTILINE):
-        line = clean.count("\n", 0, stray.start(1)) + 1
-        raise source.error(f"'{stray[1][:30]}' is not part of a number. Use decimal points.", line)
-    return scipy.io.mmread(io.StringIO(clean))
+def _read_text(source: Source, names: tuple[str, ...], size: int | None, square: bool) -> MatrixReading:
+    text = source.text().replace("\u00a0", " ").replace("−", "-")
+    if market.BANNER.search(text, 0, _HEAD):
+        return market.read_market(source, text)
+    if harwell_boeing.KIND.search(text, 0, _HEAD):
+        return harwell_boeing.read_harwell_boeing(source, text)
+    if (own := _variable(source, text, names)) is not text:
+        source, text = Source(source.name, own.encode()), own
+    if printed.DISPLAY.search(text, 0, _HEAD):
+        return printed.read_display(source, text)
+    if literals.OPENING.search(text, 0, _HEAD):
+        return literals.read_literal(source, text)
+    return read_tabular(source, text, size, square)
 
 
-def _text_table(source: Source) -> Matrix:
-    table = read_table(source)
-    columns = [i for i in range(len(table.headings)) if table.is_numeric(i)]
-    if any(table.units):
-        raise source.error("units in a matrix's headings are not read. State them in the study file.")
-    values = np.column_stack([table.values(i) for i in columns])
-    index = values[:, :2]
-    if values.shape[1] != 3 or len(values) <= 3 or (index % 1).any() or index.min() < 1:
-        return values
-    # Rows of (row, column, value), perhaps under Matrix Market's size line without its banner.
-    size = int(index.max())
-    _check_size(source, (size, size))
-    if values[0, 2] == len(values) - 1 and (values[0, :2] == size).all():
-        values = values[1:]
-    elif (values[0, :2] == size).all() and (index[1:] == size).all(axis=1).any():
-        raise source.error(f"its first line declares {values[0, 2]:g} entries but {len(values) - 1} follow.")
-    row, column = values[:, :2].astype(int).T - 1
-    matrix = scipy.sparse.coo_array((values[:, 2], (row, column)), shape=(size, size))
-    if (row >= column).all() or (row <= column).all():  # One triangle stands for a symmetric matrix.
-        return matrix + matrix.T - scipy.sparse.diags_array(matrix.diagonal())
-    return matrix
+def _variable(source: Source, text: str, names: tuple[str, ...]) -> str:
+    """Of text that assigns several variables, the wanted one's and what precedes them all, on their own lines."""
+    found = list(_VARIABLE.finditer(text)) if "=" in text or "# name" in text else []
+    held = [match[1] or match[2] or match[3] for match in found]
+    if len(found) < 2:
+        return text
+    name = chosen(source, dict.fromkeys(held), names)
+    if held.count(name) > 1:
+        raise source.error(f"it gives {name} more than once. Keep one.")
+    starts = [*(match.start() for match in found), len(text)]
+    start, stop = starts[held.index(name) :][:2]
+    return text[: starts[0]] + "\n" * text.count("\n", starts[0], start) + text[start:stop]
