@@ -95,6 +95,7 @@ OTHERS = [
     ["DOF\t1\t2\t3\t4", *(f"{i + 1}\t{row}" for i, row in enumerate(grid("{:.0f}", "\t")))],
     ["     1  2  3  4", *(f"{i + 1}  {row}" for i, row in enumerate(grid("{:.0f}", "  ")))],
     [";u1;u2;u3;u4", *(f"u{i + 1};{row}" for i, row in enumerate(grid("{:.0f}", ";")))],
+    ["# cut from 1000×1000 (1000 nodes)", "# EI = 1e6 * b", *grid("{:g}", " ")],
     ["# multiply by 1000", *grid("{:g}", " ", scale=1e3)],
     [">> K", "K =", "   1.0e+06 *", *entries(ALL, "   ({},{})  {:.0f}e-6"), ">>"],
     [
@@ -195,6 +196,7 @@ def test_repeated_entries_are_added_and_lost_digits_are_remarked_on():
         (MARKET + "array real general\n2000000 2000000\n", "limit"),
         (joined(boeing("RSE")), "elements"),
         (joined(["K (x 1e6)", *grid("{:g}", " ")]), ":1: .*scale"),
+        (joined(["K in 10^3 kN/m", *grid("{:g}", " ")]), ":1: .*scale"),
         (joined(["K / 1000", *grid("{:g}", " ")]), ":1: .*scale"),
         (joined(["stiffness, in thousands", *grid("{:g}", " ")]), ":1: .*scale"),
         ("1.0e+09 *\n0.0000 0\n0 2.1000\n", "rounds a term"),

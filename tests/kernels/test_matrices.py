@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from support import BUILDING, EC8, EXAMPLES, KANAI_TAJIMI, computed
 
 from rsa_kernels import InputError, motion, structures
+from rsa_kernels.pipeline.reading.study_file import load_study_file
 
 MODEL = structures.uniform_building(3, (12, 9), 1e5, structures.storey_frequency_for(0.5, 3), 0.15, 1.1)
 MATRICES = {"type": "matrices", "mass": "m.mtx", "stiffness": "k.mtx"}
@@ -125,3 +126,15 @@ def test_a_frame_exported_from_opensees_has_its_frequencies_and_modal_responses(
     for rule, expected in (("abs", np.abs(modal).sum(axis=0)), ("cqc", peers.cqc(modal, frequency, 0.05))):
         own = found.sel(approach=rule, location="centre")
         assert_allclose(np.r_[own.displacement, own.rotation], expected, 1e-6)
+
+
+def test_a_study_takes_flat_lists_hears_of_repeated_entries_and_checks_stated_units(folder):
+    (folder / "k.txt").write_text("# kN/m\n[2.0, -1.0, -1.0, 1.0]\n")
+    (folder / "m.txt").write_text("1 1 0.5\n1 1 0.5\n2 2 1\n2 1 0\n")
+    structure = {"type": "matrices", "mass": "m.txt", "stiffness": "k.txt", "influence": {"y": {"first": 1}}}
+    with pytest.raises(InputError, match=r"k.txt:1: .*contradicts `force_unit: N`"):
+        rules(structure)
+    structure |= {"force_unit": "kN"}
+    assert_allclose(rules(structure).circular_frequency, (np.sqrt(5) + np.array([-1, 1])) / 2, 1e-9)
+    loaded = load_study_file({"studies": {"s": {"kind": "modal_response", "structure": structure, "motion": EC8}}})
+    assert "m.txt: 1 of its entries repeat" in " ".join(loaded.studies[0].remarks)

@@ -37,9 +37,7 @@ def read_square(source: Source, *names: str, size: int | None = None, diagonal: 
         matrix = matrix.reshape(side, side).tocsr()
     if matrix.shape != (side := size or matrix.shape[0], side):
         listed = "column and value" in reading.format and matrix.shape[0] < side
-        cure = (
-            "If its last rows are zero, end it with an entry of 0 on the diagonal." if listed else "Export it whole."
-        )
+        cure = "If its last rows are zero, end it with an entry of 0 on the diagonal." if listed else "Export it whole."
         wanted = f"{size} by {size}" if size else "a square matrix"
         raise source.error(f"its shape is {matrix.shape}, but {wanted} is needed. {cure}")
     return replace(reading, matrix=matrix)

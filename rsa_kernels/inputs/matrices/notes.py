@@ -9,8 +9,13 @@ from rsa_kernels.inputs.declarations import Declarations, Line, declared_in, quo
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.unit_systems import states_units
 
-_POWER = r"(?:\d(?:\.\d*)?e[-+]?\d|10 ?(?:\^|\*\*)|10[⁰-⁹¹²³⁻]|1,?000\b|1000+\b)"
-_SCALED = re.compile(rf"(?:(?<![\w ])|(?<=\D ))[x×*/(\[] ?{_POWER}|\w ?[×*/] ?{_POWER}|{_POWER}[-+\d]* ?[*×]", re.I)
+_POWER = r"(?:1(?:\.0*)?e[-+]?\d+|10 ?(?:\^|\*\*)[-+]?\d+|10[⁰-⁹¹²³⁻]+|1(?:,?000)+|0\.0+1)"
+_ALONE = r"(?:[^\d]|(?<=[a-z^])\d)*"  # Among other figures, a power of ten is one more fact about the model.
+_SCALED = re.compile(
+    rf"{_ALONE}(?:(?:\bx|[×*/]|\btimes|\bunits of) ?{_POWER}"
+    rf"|{_POWER} ?(?:[*×]|[kM]?N\b|kg\b)|[(\[]{_POWER}[)\]]){_ALONE}",
+    re.IGNORECASE,
+)
 _FORCE, _LENGTH = r"(?i:kN|kips?|lbf|tf|tonf|kgf)|MN|N", r"(?i:[cm]?m|ft|in)"
 _STIFFNESS = re.compile(rf"\b({_FORCE})(?:[-·*. ]?s(?:ec)?(?:\^?2|²)?)? ?/ ?({_LENGTH})\b")
 
@@ -18,7 +23,8 @@ _STIFFNESS = re.compile(rf"\b({_FORCE})(?:[-·*. ]?s(?:ec)?(?:\^?2|²)?)? ?/ ?({
 def scale_in(source: Source, notes: list[Line]) -> float:
     """The factor that the notes say to apply. One that they only hint at is refused."""
     for line, text in notes:
-        if _SCALED.search(text[:400]) and not any(declared_in(text)):
+        parameter = re.search(r"(?i)\b(?![kmc]\b)\w+ ?=", text[:200])
+        if _SCALED.fullmatch(text[:200]) and not parameter and not any(declared_in(text)):
             raise source.error(
                 f"the line {quoted(text)} seems to scale the values. Remove it, or write it like 'multiply by 1e6'.",
                 line,

@@ -90,12 +90,7 @@ def _are_triplets(values: FloatArray, square: bool, size: int | None) -> bool:
         return False
     distinct = len(values) < 10 and len(np.unique(index, axis=0)) == len(index)
     if len(values) <= 3:  # So few are triplets only if they are no matrix as they stand.
-        return (
-            square
-            and index.max() <= 3
-            and distinct and len(index) > 1
-            and not _is_symmetric(values)
-        )
+        return square and index.max() <= 3 and distinct and len(index) > 1 and not _is_symmetric(values)
     return square or (index.min() > 0 and (size != 3 or (index.max() == 3 and distinct)))
 
 

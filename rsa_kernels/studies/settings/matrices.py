@@ -14,7 +14,8 @@ from rsa_kernels._arrays import FloatArray, Matrix
 from rsa_kernels.errors import InputError, SettingError
 from rsa_kernels.inputs import units
 from rsa_kernels.inputs.files import Source
-from rsa_kernels.inputs.matrices import MAX_DEGREES_OF_FREEDOM, read_matrix
+from rsa_kernels.inputs.matrices import MAX_DEGREES_OF_FREEDOM, read_matrix, read_square
+from rsa_kernels.inputs.matrices.notes import check_units
 from rsa_kernels.reduction.model import ReducedModel
 from rsa_kernels.reduction.reducing import reduced_model
 from rsa_kernels.structures import constraints
@@ -56,7 +57,7 @@ class Rows(Settings):
     def rows(self, size: int, *names: str) -> FloatArray:
         self.one_of("file", "dofs", "first")
         if self.file:
-            matrix = read_matrix(self.file, *names)
+            matrix = read_matrix(self.file, *names, size=size)
             matrix = matrix.T if matrix.shape == (size, 1) else matrix
             if matrix.shape[1] != size or matrix.shape[0] * size > _MAX_ROW_ENTRIES:
                 raise self.file.error(
@@ -88,7 +89,7 @@ class Support(Settings):
 
 
 class Matrices(SolvedSettings):
-    """M, K and perhaps C from Matrix Market, NPZ, NPY or CSV files. Fixed degrees of freedom are left out."""
+    """M, K and perhaps C from files, such as Matrix Market, NPZ, MAT or CSV. Fixed degrees of freedom are left out."""
 
     type: Literal["matrices"]
     mass: MatrixFile = setting(REQUIRED, "M, or its diagonal. In an NPZ file, the array `M` or `mass`.")
@@ -142,12 +143,17 @@ class Matrices(SolvedSettings):
     def _read(self) -> tuple[Structure, list[str]]:
         if (self.damping_model == "dashpots") != (self.damping_matrix is not None):
             raise SettingError("damping_matrix", "it goes with `damping_model: dashpots`. Give both, or neither.")
-        stiffness = read_matrix(self.stiffness, "K", "stiffness")
+        told: list[str] = []
+
+        def square(source: Source, *names: str, size: int | None = None) -> Matrix:
+            reading = read_square(source, *names, size=size, diagonal=names[0] == "M")
+            check_units(source, reading.notes, self.force_unit, self.length_unit, mass=names[0] == "M")
+            told.extend(f"{source.name}: {remark}" for remark in reading.remarks)
+            return reading.matrix
+
+        stiffness = square(self.stiffness, "K", "stiffness")
         size = stiffness.shape[0]
-        stiffness, masses = _square(self.stiffness, stiffness, size), read_matrix(self.mass, "M", "mass")
-        if size > 1 and sorted(masses.shape) == [1, size]:
-            masses = scipy.sparse.diags_array(masses.toarray().ravel())
-        masses = _square(self.mass, masses, size)
+        masses = square(self.mass, "M", "mass", size=size)
         if leftover := constraints.multipliers(stiffness):
             raise self.stiffness.error(leftover)
         if leftover := constraints.penalty_in_mass(masses, stiffness):
@@ -167,7 +173,7 @@ class Matrices(SolvedSettings):
 
         mass, springs, dashpots = in_si(masses), in_si(stiffness), None
         if self.damping_matrix:
-            dashpots = in_si(_square(self.damping_matrix, read_matrix(self.damping_matrix, "C", "damping"), size))
+            dashpots = in_si(square(self.damping_matrix, "C", "damping", size=size))
         influence = {axis: vector * unit / length for axis, vector in self._influence(size, floors, mass).items()}
         supports = [
             SupportDof(index, axis, dof - 1)
@@ -197,7 +203,7 @@ class Matrices(SolvedSettings):
                 positions=[support.position for support in self.supports],
                 support_dofs=supports,
             )
-        return structure, remarks
+        return structure, told + remarks
 
     @contextmanager
     def _naming_files(self) -> Iterator[None]:
@@ -247,12 +253,6 @@ def variable_name(name: str, index: int) -> str:
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,60}", name):
         raise SettingError(("responses", index, "name"), "it cannot name a variable. Use letters, digits and _.")
     return name
-
-
-def _square(source: Source, matrix: Matrix, size: int) -> Matrix:
-    if matrix.shape != (size, size):
-        raise source.error(f"its shape is {matrix.shape}, but {size} by {size} is needed. Export it whole.")
-    return scipy.sparse.csr_array(matrix)
 
 
 def _reactions(stiffness: Matrix, supports: list[SupportDof]) -> Responses:
