@@ -88,6 +88,7 @@ COUNTED = {
 OTHERS = [
     ["row,col,value", *entries(ALL, "{},{},{}", 0)],
     entries(LOWER, first=0),
+    [",value,col,row", *(f"{n},{line}" for n, line in enumerate(entries(LOWER, "{2},{1},{0}")))],
     entries(ALL[::-1], "{};{};{:.0f},0"),
     ["4 8", *entries(LOWER)],
     ["Stiffness of 4 storeys", "4", *grid("{:g}", " ")],

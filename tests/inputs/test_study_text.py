@@ -85,6 +85,7 @@ def test_a_lone_pair_is_two_values_and_is_said_to_be(folder):
         ('file: {a: “x: y", b: "z”}', {"a": "x: y", "b": "z"}),
         ("“file”:\n  – “it's”\n  – –0.5", ["it's", -0.5]),
         ("title: Tower, “B”, the owner’s – 2", "Tower, “B”, the owner’s – 2"),
+        ("```yaml\nfile: a\n```\n", "a"),
         ("title: “A” and “B”", "“A” and “B”"),
         ('title: "a, “b”, c"', "a, “b”, c"),
         ('title: |\n  “a”\n  b: "c\\d"\n', '“a”\nb: "c\\d"\n'),
@@ -132,6 +133,14 @@ def test_letters_that_nothing_proves_are_remarked_on_or_refused(folder):
     (folder / "č.csv").touch()
     with pytest.raises(InputError, match=r"or another file.*UTF-8"):
         document(folder, "file: č.csv", "cp1250")
+
+
+def test_a_stray_byte_does_not_turn_utf_8_into_a_code_page(folder):
+    (folder / "study.yaml").write_bytes("title: Étude à 5 %  # ".encode() + b"\xe9")
+    assert read_document("study.yaml").data == {"title": "Étude à 5 %"}
+    (folder / "study.yaml").write_bytes("title: Étude à 5 ".encode() + b"\xe9")
+    with pytest.raises(InputError, match="UTF-8"):
+        read_document("study.yaml")
 
 
 def test_aliases_just_under_the_limit_are_not_expanded(folder):

@@ -22,12 +22,10 @@ def read_tabular(source: Source, text: str, size: int | None, square: bool) -> M
     check_ending(source, text, [row[-1] for row in table.rows[-9:]])
     notes = table.preamble + table.footnotes
     declared = _declared_size(table)
-    named = len(keys) == 3 and any(
-        re.fullmatch(_ROW, a) and re.fullmatch(_COLUMN, b) for a, b in (keys[:2], keys[1::-1])
-    )
-    if named or _are_triplets(values, square, size):
-        entries = values[:, [1, 0, 2]] if re.fullmatch(_COLUMN, keys[0]) else values
-        return _triplets(table, entries, declared, square)
+    if order := _triplet_columns(keys, values):
+        return _triplets(table, values[:, order], declared, square)
+    if _are_triplets(values, square, size):
+        return _triplets(table, values, declared, square)
     if values.shape[1] > 1 and _counts(values[:, 0]):
         rows, width = values.shape
         vector = width == 2 and rows > 1 and (rows > 2 if square else rows == size != 2)
@@ -82,6 +80,14 @@ def _declared_size(table: Table) -> list[int]:
     if len(table.bare_numbers) > 1 or len(cells) > 2 or not all(cell.isdecimal() for cell in cells):
         table.refuse_bare_numbers()
     return [int(cell) for cell in cells]
+
+
+def _triplet_columns(keys: list[str], values: FloatArray) -> list[int]:
+    """The columns headed as row, column and value, in that order. One more may count the lines."""
+    places = [i for pattern in (_ROW, _COLUMN) for i, key in enumerate(keys) if re.fullmatch(pattern, key)]
+    others = [i for i in range(len(keys)) if i not in places]
+    others = others[1:] if others[:1] == [0] and len(others) == 2 and _counts(values[:, 0]) else others
+    return places + others if len(places) == 2 and len(others) == 1 and not (values[:, places] % 1).any() else []
 
 
 def _are_triplets(values: FloatArray, square: bool, size: int | None) -> bool:

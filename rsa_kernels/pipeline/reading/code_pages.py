@@ -30,6 +30,12 @@ def decoded(source: Source, folder: Path, parse: Callable[[str], Any]) -> tuple[
         marked = source.data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         if marked or b"\0" in source.data or len(source.data) > _MAX_BYTES:
             raise
+        text = source.data.decode(errors="replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > text.count("\ufffd"):
+            text = Source(source.name, text.encode()).text()  # UTF-8 with a stray byte, which a comment may hold
+            if any("\ufffd" in word for word in _words(parse(text), set())):
+                raise
+            return text, None
     texts: dict[str, str] = {}
     words: dict[str, list[str]] = {}
     errors = []

@@ -30,6 +30,8 @@ _DASH = re.compile(r"[–—−](?=[ .\d])")
 def as_yaml(text: str) -> str:
     """The text with the same lines. Marks are changed only where a value starts, never inside one or a comment."""
     text = text.replace("\u00a0", " ")
+    if "```" in text:  # copied from a web page, with its fences
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     if not re.search(r"[\\“”„‘’‚«–—−]", text):
         return text
     parts, at, depth, key = [], 0, 0, ""
