@@ -38,7 +38,8 @@ def csmip(text: Lines) -> list[Channel]:
             if series == "ACCEL":
                 unit = stated(rf"(?:\bIN|UNITS:)\s*({ACCELERATION_PATTERN})", rest)
                 channel = Channel(name, values, unit, number(step))
-                channels.append(_with_stated_peak(part, channel, "^PEAK ACCELERATION"))
+                peak, scale, at = _stated_peak(part, channel, "^PEAK ACCELERATION")
+                channels.append(checked(part, channel, peak=peak, scale=scale, at=at))
     return channels
 
 
@@ -135,7 +136,8 @@ def renadic(text: Lines) -> list[Channel]:
         name = stated(r"^CHAN\s*\d+\s*:[ \t]*([^\s(]*)", part.head) or ""
         channel = Channel(name, values, unit, _even_step(part, times), quantity_of("", unit), (UNCORRECTED,))
         duration = stated(rf"RECORD LENGTH\s*=\s*({NUMBER})", part.head)
-        channels.append(_with_stated_peak(part, channel, r"\bMAX", duration))
+        peak, scale, _ = _stated_peak(part, channel, r"\bMAX")  # Its time may have lost its tens.
+        channels.append(checked(part, channel, peak=peak, scale=scale, duration=duration))
     return channels
 
 
@@ -160,14 +162,13 @@ def _even_step(part: Lines, times: FloatArray) -> float:
     return float(f"{step:.6g}")
 
 
-def _with_stated_peak(part: Lines, channel: Channel, label: str, duration: str | None = None) -> Channel:
-    """Checked against a line like `MAX = -0.051 G, AT 3.910 SEC`."""
+def _stated_peak(part: Lines, channel: Channel, label: str) -> tuple[str | None, float, float | None]:
+    """The peak, its factor to the channel's unit, and its time, from a line like `MAX = -0.051 G, AT 3.910 SEC`."""
     pattern = rf"{label}\s*=\s*({NUMBER})\s*({ACCELERATION_PATTERN})[\s,]*AT\s*({NUMBER})"
     found, own = re.search(pattern, part.head, re.IGNORECASE | re.MULTILINE), acceleration_factor(channel.unit or "")
     if not found or not own:
-        return checked(part, channel, duration=duration)
-    scale = (acceleration_factor(found[2]) or 0) / own
-    return checked(part, channel, peak=found[1], scale=scale, at=number(found[3]), duration=duration)
+        return None, 1, None
+    return found[1], (acceleration_factor(found[2]) or 0) / own, number(found[3])
 
 
 def _expect_words(part: Lines) -> None:
