@@ -126,16 +126,21 @@ def clean(out: str) -> None:
     "--time-step", type=click.FloatRange(1e-6, 0.5), metavar="S", help="The step, where the file states none."
 )
 @click.option("--wrapped", is_flag=True, help="Plain text whose rows run on as one series.")
-def inspect(file: str, unit: str | None, time_step: float | None, wrapped: bool) -> None:
-    """Describe an accelerogram.
+@click.option("--abscissa", type=click.Choice(["period", "frequency"]), help="Where a spectrum does not say.")
+@click.option("--column", metavar="NAME", help="A spectrum's column of ordinates, by heading or number.")
+@click.option("--as", "kind", metavar="KIND", help="record, spectrum, storeys, diaphragms, coherency, matrix or table.")
+def inspect(file: str, kind: str | None, **stated: Any) -> None:
+    """Show how FILE is read.
 
-    It prints the format, components, step, unit, peak and duration.
+    It may be a record, a spectrum, a table of storeys or of coherency, a matrix, a workbook or an archive.
     """
-    from rsa_kernels.inputs.files import read_source
-    from rsa_kernels.motion.records.reading import parse_record
-    from rsa_kernels.motion.records.summary import describe
+    from rsa_kernels.inputs.files import MAX_MATRIX_BYTES, read_source
+    from rsa_kernels.pipeline.inspection import describe
+    from rsa_kernels.pipeline.inspection.request import Request
 
-    click.echo("\n".join(describe(parse_record(read_source(file), wrapped), unit, time_step)))
+    source = read_source(file, limit=MAX_MATRIX_BYTES) if kind == "matrix" else read_source(file)
+    for line in describe(Request(source, **stated), kind):
+        click.echo(line)
 
 
 @cli.command()

@@ -5,14 +5,36 @@ from collections.abc import Iterator
 import numpy as np
 
 from rsa_kernels._arrays import GRAVITY
-from rsa_kernels.motion.records.reading import RecordFile
+from rsa_kernels.errors import InputError
+from rsa_kernels.motion.records.reading import parse_record
+from rsa_kernels.pipeline.inspection.request import Request
+
+_OTHERWISE = "If it is no record, add `--as matrix`, or for a spectrum `--abscissa`."
 
 
-def describe(file: RecordFile, unit: str | None = None, time_step: float | None = None) -> Iterator[str]:
+def is_record(request: Request) -> bool:
+    """Any file that is nothing else, but for a table whose rows start with words."""
+    return not request.tables or request.unit is not None or request.tables[0].is_numeric(0) or _reads(request)
+
+
+def _reads(request: Request) -> bool:
+    try:
+        return any(channel.time_step for channel in parse_record(request.source).channels)
+    except InputError:
+        return False
+
+
+def describe(request: Request) -> Iterator[str]:
     """A line for the format and a few for each component. What the file does not state is said to be missing."""
+    unit, time_step = request.unit, request.time_step
+    try:
+        file = parse_record(request.source, request.wrapped)
+    except InputError as error:
+        unheaded = any(not any(table.headings) for table in request.tables)
+        raise InputError(str(error) + f" {_OTHERWISE}" * unheaded) from None
     if all(channel.quantity != "acceleration" for channel in file.channels):
         file.checked(file.channels[0], unit, time_step)
-    yield f"{file.source.name}\nformat: {file.format}\ncomponents: {len(file.channels)}"
+    yield f"format: {file.format}\ncomponents: {len(file.channels)}"
     for number, channel in enumerate(file.channels, 1):
         yield f"component {number}: {channel.name or 'unnamed'}"
         if channel.quantity != "acceleration" or not channel.values.any():
@@ -27,3 +49,6 @@ def describe(file: RecordFile, unit: str | None = None, time_step: float | None 
         yield f"  peak: {in_si if stated else f'{np.abs(channel.values).max():.6g} in that unit'}"
         if step:
             yield f"  duration: {record.duration:g} s ({record.strong_duration:.3g} s from 5% to 95% of the energy)"
+        yield from (f"  note: {remark}" for remark in channel.remarks)
+    if request.tables and not any(channel.unit or channel.time_step for channel in file.channels):
+        yield _OTHERWISE
