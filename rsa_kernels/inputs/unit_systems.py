@@ -6,7 +6,7 @@ from rsa_kernels.errors import InputError
 
 _SYMBOLS = {
     "N": r"[kmg]?n|kgf|tf|tonf|kips?|lbf|(?:kilo|mega)?newtons?",
-    "m": r"[cm]?m|ft|in|inch(?:es)?|feet|(?:centi|milli)?met(?:er|re)s?",
+    "m": r"[cmk]?m|ft|in|inch(?:es)?|feet|(?:centi|milli|kilo)?met(?:er|re)s?",
     "kg": r"kg|t|mt|tonnes?|tons?|lbs?|slugs?|kilograms?",
 }
 _DIMENSIONS = {"N": "force", "m": "length", "kg": "mass"}
@@ -21,7 +21,7 @@ _LIST = re.compile(
     rf"(?:^|[\[(:]|\bin |\s-\s)\W*({_UNIT}(?:(?:[\s,;-]|and)+(?:{_UNIT}|s|sec|rad|C|F)){{0,8}})\W*$", re.I
 )
 #: What a phrase may speak for, besides one heading.
-_GENERAL = re.compile(r"all|units?|values|dimensions?|lengths?|distances|forces?|mass(?:es)?|stiffness(?:es)?", re.I)
+_GENERAL = re.compile(r"all|units?|values|dimensions?|lengths?|distances?|forces?|mass(?:es)?|stiffness(?:es)?", re.I)
 
 
 def states_units(line: str) -> bool:

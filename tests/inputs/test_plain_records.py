@@ -116,6 +116,7 @@ def test_a_header_is_used(text, options):
         ("acc (g x 1000)\n" + COLUMN, GIVEN, "1000"),
         ("acc*100 [g]\n" + COLUMN, GIVEN, "100"),
         ("time,acc (x1e-3)\n" + TIMED, GIVEN, "1e-3"),
+        ("npts = 203\n" + COLUMN[:-3], GIVEN, "inside a number"),
         ("npts = 400\n" + TIMED, GIVEN, "truncated"),
         ("npts = 200\n" + COLUMN, GIVEN, "200 values, but 203"),
         ("#RecordLength(sec): 120\n" + TIMED, GIVEN, "truncated"),

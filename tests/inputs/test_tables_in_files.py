@@ -82,6 +82,7 @@ def test_a_generated_table_reads_back_the_same_or_is_refused(
         ("# UNITS = KN-MM-TONNE", 1e3, 1e6, 1e-3),
         ("Block A (kN, m, t)", 1e3, 1e3, 1),
         ("Masses in t, stiffness in MN/m", 1e3, 1e6, 1),
+        ("Units: N, km, kg", 1, 1e-3, 1e3),
         ("Units: SI", 1, 1, 1),
         ("Units: N, m, kg", 1, 1, 1),
         ("Tower T in Mexico, unit 4", 1, 1, 1),

@@ -47,6 +47,17 @@ def read_header(table: Table) -> tuple[Table, Header]:
     return table, Header(found["count"], found["step"], table.declared.scale(), names)
 
 
+def refuse_cut_number(table: Table) -> None:
+    """Refuse a file that stops, with no line end, in a number written shorter than all those before it."""
+    *before, last = [row[-1] for row in table.rows[-12:] if row]
+    forms = {_form(cell) for cell in before}
+    ends_there = table.source.data[-80:].replace(b"\0", b"").endswith(last.encode())
+    if len(before) > 8 and len(forms) == 1 and ends_there:
+        digits = {len(re.sub(r"^[-+]?\d*", "", cell)) for cell in before}
+        if len(re.sub(r"^[-+]?\d*", "", last)) < min(digits):
+            raise table.source.error("it ends inside a number: it is truncated. Fetch it again.", int(table.lines[-1]))
+
+
 def direction_in(lines: list[Line]) -> str:
     found = {match[0] for _, text in lines for match in _DIRECTION.finditer(text[:200])}
     return found.pop() if len(found) == 1 else ""

@@ -12,7 +12,7 @@ from rsa_kernels.inputs.declarations import bears_on_numbers, declared_in, quote
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.tables import Table, only_table, read_tables
 from rsa_kernels.motion.records.clocks import rises, time_column, time_step
-from rsa_kernels.motion.records.header import Header, direction_in, read_header
+from rsa_kernels.motion.records.header import Header, direction_in, read_header, refuse_cut_number
 from rsa_kernels.motion.records.lines import Channel, quantity_of
 from rsa_kernels.motion.records.running_on import (
     RENAC,
@@ -112,6 +112,8 @@ def _channels(table: Table, wrapped: bool) -> list[Channel]:
         if len(columns) > 1 and not any(table.headings) and len(header.names) != len(columns):
             refuse_running_on(whole, columns, short)
         series = {i: table.values(i) for i in columns if not table.counts_rows(i)}
+    if header.count:
+        refuse_cut_number(table)
     if not clock:
         _refuse_second_series(table)
     for values in list(series.values())[:1]:
