@@ -1,4 +1,4 @@
-# The workflow: compute blocks of points, collect them, tabulate, plot and report.
+# The workflow: build models, compute blocks of points, collect them, tabulate, plot and report.
 #     snakemake --cores 2 [--configfile STUDY.yaml] [--config out=DIR]
 
 from rsa_kernels.pipeline.running.snakefile import Pipeline
@@ -9,16 +9,21 @@ pipeline = Pipeline(workflow, config)
 wildcard_constraints:
     key="[0-9a-f]{24}",
     block="[0-9a-f]{24}",
+    model="[0-9a-f]{24}",
     version="[0-9a-f]{24}",
     study="[A-Za-z0-9_-]+",
 
 
 rule all:
     input:
-        pipeline.products(),
-        pipeline.report(),
+        pipeline.targets(),
 
 
+onsuccess:
+    pipeline.conclude()
+
+
+include: "rules/models.smk"
 include: "rules/compute.smk"
 include: "rules/collect.smk"
 include: "rules/plot.smk"

@@ -79,7 +79,7 @@ class _Watcher:
                 self._adopt(module)
 
         spec.loader.exec_module = load_and_adopt
-        return spec  # type: ignore[no-any-return]
+        return spec
 
 
 def watch_imports(adopt: Callable[[ModuleType], None]) -> None:

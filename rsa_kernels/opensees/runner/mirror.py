@@ -69,7 +69,7 @@ class Mirror:
         self._copies: list[str] = []
         self._busy = False
         installed = [sys.prefix, sys.base_prefix, site.getusersitepackages(), os.path.dirname(__file__)]
-        caches = [os.environ.get(name) for name in ("MPLCONFIGDIR", "NUMBA_CACHE_DIR")]
+        caches = [os.environ.get(name) for name in ("MPLCONFIGDIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME")]
         homes = [os.path.expanduser(f"~/{name}") for name in (".cache", ".config", ".matplotlib")]
         others = (*_SYSTEM, *installed, *filter(None, caches), *homes)
         self._unwatched = (scratch, *(other for other in others if not _inside(folder, (other,))))

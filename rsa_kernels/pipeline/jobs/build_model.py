@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter
 
@@ -9,12 +10,12 @@ from rsa_kernels.inputs.files import Source
 from rsa_kernels.pipeline.jobs.task import read_task, snapshots
 from rsa_kernels.pipeline.store.folder import Store, write_json
 from rsa_kernels.pipeline.store.models import Shelf, outcome_of
-from rsa_kernels.studies.settings.solved import Need, SolvedSettings
+from rsa_kernels.studies.settings.solved import Need
 from rsa_kernels.studies.structural import AnyStructure
 
 
 def build_model(store: Store, name: str) -> None:
-    task, members = read_task(store, name), dict[str, SolvedSettings]()
+    task, members = read_task(store, name), dict[str, Any]()
 
     def files(path: str, limit: int) -> Source:
         source = snapshots(store)(path, limit)

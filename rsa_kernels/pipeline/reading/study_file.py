@@ -45,7 +45,7 @@ def load_study_file(
     have `built` them, a study that turns out wrong is set apart, so that the others can finish.
     """
     document = from_mapping(study) if isinstance(study, Mapping) else read_document(study)
-    data, errors, studies = document.data, [], []
+    data, errors, studies = document.data, list[InputError](), []
     if not isinstance(data, dict):
         raise document.error((), "a study file is a mapping with `studies`. Start from `rsa-study init`.")
     for key in data.keys() - {"title", "studies", "$schema"}:

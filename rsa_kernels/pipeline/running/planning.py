@@ -18,7 +18,7 @@ def plan_for(request: Request, study_file: StudyFile, store: Store, cores: int) 
 def prepare(request: Request, study_file: StudyFile, origin: Path | None, store: Store, cores: int) -> Plan:
     """Put the locked folder in order, discard what is forced or to be deleted, and plan the rest."""
     if not request.only_asks:
-        take_stock(store, [study.name for study in study_file.studies], origin)
+        take_stock(store, [*(study.name for study in study_file.studies), *study_file.failed], origin)
         if request.forced or request.deletes:
             request.discard(plan_for(request, study_file, store, cores), store)
     return plan_for(request, study_file, store, cores)

@@ -19,9 +19,10 @@ from rsa_kernels.pipeline.store.notices import UNFINISHED
 if TYPE_CHECKING:
     from rsa_kernels.pipeline.store.plan import Plan
 
-_BLOCKS = "blocks"
+_MODELS, _BLOCKS = "models", "blocks"
 #: What forcing each rule discards.
 _MADE_BY = {
+    "build_model": _MODELS,
     "compute_block": _BLOCKS,
     "collect_study": "data",
     "tabulate_study": "tables",
@@ -80,8 +81,12 @@ class Request:
         )
 
     @property
+    def rebuilds(self) -> bool:
+        return _MODELS in self.forced
+
+    @property
     def recomputes(self) -> bool:
-        return _BLOCKS in self.forced
+        return _BLOCKS in self.forced or self.rebuilds
 
     def discard(self, plan: "Plan", store: Store) -> None:
         """Drop from the store what is forced or deleted. Forced results stand until the new ones replace them."""
@@ -94,6 +99,7 @@ class Request:
                     shutil.rmtree(folder)
         if self.deletes:
             UNFINISHED.take_down(store.out)
+            plan.shelf.discard(store)
         if self.deletes or self.recomputes:
             for own in plan.studies:
                 for path in store.blocks(own.key):

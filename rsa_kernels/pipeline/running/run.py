@@ -10,9 +10,11 @@ from typing import Any
 from rsa_kernels.errors import RunError
 from rsa_kernels.pipeline.reading.study_file import load_study_file
 from rsa_kernels.pipeline.running.planning import plan_for, prepare
+from rsa_kernels.pipeline.running.rounds import building_plan, raise_failures, with_models
 from rsa_kernels.pipeline.running.snakemake_options import Executor
 from rsa_kernels.pipeline.running.supervision import ask, launch
 from rsa_kernels.pipeline.store.folder import HASH, PARTIAL, Store, read_json
+from rsa_kernels.pipeline.store.models import unused_models
 from rsa_kernels.pipeline.store.plan import Plan, StudyPlan, save_plan
 
 
@@ -46,7 +48,8 @@ def run(
 ) -> dict[str, Summary]:
     """Bring the output folder up to date, or with `dry` only plan. `planned` is told the plan, and turns the bar on."""
     request = replace(executor.request, block_seconds=block_seconds or executor.request.block_seconds)
-    study_file, store, cores = load_study_file(study), Store.of(out), executor.local_cores
+    store, cores = Store.of(out), executor.local_cores
+    study_file = load_study_file(study, store, rebuild=request.rebuilds)
     origin, tell = None if isinstance(study, Mapping) else Path(study), planned or (lambda plan: None)
     try:
         if dry or request.only_asks:
@@ -54,9 +57,11 @@ def run(
             tell(plan := plan_for(request, study_file, seen, cores))
         if not dry:
             with store.lock() as lock:
+                if not (request.only_asks or request.deletes):
+                    study_file = with_models(study, study_file, store, executor, lock, planned)
                 prepared = prepare(request, study_file, origin, store, cores)
                 if request.only_asks:
-                    save_plan(prepared, store)
+                    save_plan(building_plan(study_file) if prepared.models else prepared, store)
                     ask(store, executor)
                 elif request.deletes:
                     return {}
@@ -71,6 +76,7 @@ def run(
             f"{names} could not start: {error.filename or store.out}: {error.strerror}. "
             "No job ran, so there is no log. Earlier results are kept. Make room or mend the folder's rights."
         ) from None
+    raise_failures(study_file)
     summaries = {}
     for own in plan.studies:
         manifest = (
@@ -81,7 +87,7 @@ def run(
 
 
 def clean(out: str | os.PathLike[str]) -> tuple[int, int]:
-    """Drop the blocks and input copies that neither a published dataset nor the last plan uses.
+    """Drop the blocks, models and input copies that neither a published dataset nor the last plan uses.
 
     Only files with the store's own patterns of name are touched. Returns how many went, and their bytes.
     """
@@ -102,6 +108,7 @@ def clean(out: str | os.PathLike[str]) -> tuple[int, int]:
         folders = [path for path in (*keys, store.snapshot("x").parent) if path.is_dir() and not path.is_symlink()]
         files = [path for folder in folders for path in folder.iterdir() if re.fullmatch(ours, path.name)]
         unused = [path for path in files if path not in used and path.is_file() and not path.is_symlink()]
+        unused += unused_models(store)
         size = sum(path.stat().st_size for path in unused)
         for path in unused:
             path.unlink()

@@ -3,8 +3,10 @@
 import inspect
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from rsa_kernels._cache import CACHE_VARIABLE, is_writable, user_cache
 from rsa_kernels.errors import InputError, RunError
@@ -40,13 +42,13 @@ class Pipeline:
         # `rsa-study run` plans first, and starts Snakemake inside the store.
         planned = Path.cwd().name == STORE and Path("plan.json").is_file()
         store = Store(Path.cwd()) if planned else Store(Path(str(config.get("out", "results"))).absolute() / STORE)
+        self._raise_failures: Callable[[], None] = lambda: None
         try:
             self._request = _request(workflow) if workflow.is_main_process else Request()
             if workflow.is_main_process and not planned:
                 self._plan(workflow, store)
         except (InputError, RunError) as error:
-            print(error, file=sys.stderr)
-            sys.exit(2 if isinstance(error, InputError) else 1)
+            _refuse(error)
         os.environ.update(job_environment(store))
         self._saved = read_json(store.plan)
         self.root = os.path.relpath(store.root)
@@ -57,6 +59,18 @@ class Pipeline:
 
     def product(self, study: str, stage: str) -> str:
         return self.path("products", study, f"{stage}-{self.studies[study]['versions'][stage]}")
+
+    def targets(self) -> list[str]:
+        """Models are a round of their own, since nothing else can be planned without them."""
+        models = [self.path("models", f"{name}.built") for name in self._saved.get("models", ())]
+        return models or [*self.products(), self.report()]
+
+    def conclude(self) -> None:
+        """End with the errors of studies that were set apart, now that the others have finished."""
+        try:
+            self._raise_failures()
+        except (InputError, RunError) as error:
+            _refuse(error)
 
     def products(self) -> list[str]:
         return [self.product(study, stage) for study in self.studies for stage in STAGES]
@@ -71,10 +85,9 @@ class Pipeline:
         return [self.path(own["key"], f"{name}.npz") for name in (*own["blocks"], *stored)]
 
     def need(self, block: str, resource: str, attempt: int) -> int:
-        """A block's estimate, doubled for each retry. A stored block has none."""
-        estimate = next(
-            (own["blocks"][block] for own in self.studies.values() if block in own["blocks"]), {resource: 1}
-        )
+        """A block's or a model's estimate, doubled for each retry. A stored block has none."""
+        groups = (self._saved.get("models", {}), *(own["blocks"] for own in self.studies.values()))
+        estimate = next((own[block] for own in groups if block in own), {resource: 1})
         return int(estimate[resource] * 2 ** (attempt - 1))
 
     def command(self, script: str) -> list[str]:
@@ -83,14 +96,28 @@ class Pipeline:
     def _plan(self, workflow: Any, store: Store) -> None:
         from rsa_kernels.pipeline.reading.study_file import load_study_file
         from rsa_kernels.pipeline.running.planning import prepare
+        from rsa_kernels.pipeline.running.rounds import building_plan, raise_failures, with_models
+        from rsa_kernels.pipeline.running.snakemake_options import Executor
         from rsa_kernels.pipeline.store.plan import save_plan
 
         origin = Path((workflow.config_settings.configfiles or [default_study()])[-1])
-        study_file, self._lock = load_study_file(origin), store.lock()
+        study_file, self._lock = load_study_file(origin, store, rebuild=self._request.rebuilds), store.lock()
         cores = min(workflow.resource_settings.cores or 1, os.cpu_count() or 1)
-        save_plan(prepare(self._request, study_file, origin, store, cores), store)
+        if not (self._request.only_asks or self._request.deletes):
+            # One Snakemake has one graph of jobs, so another builds the models first.
+            study_file = with_models(origin, study_file, store, Executor(cores=cores), self._lock)
+        plan = prepare(self._request, study_file, origin, store, cores)
+        save_plan(building_plan(study_file) if plan.models else plan, store)
+        self._raise_failures = partial(raise_failures, study_file)
+        if not plan.report_stale:  # No job will run, and so Snakemake will not call `conclude`.
+            self._raise_failures()
         if self._request.deletes and not self._request.only_asks:
             print(f"Deleted this study file's results and stored points from {store.out}.", file=sys.stderr)
+
+
+def _refuse(error: Exception) -> NoReturn:
+    print(error, file=sys.stderr)
+    sys.exit(2 if isinstance(error, InputError) else 1)
 
 
 def _request(workflow: Any) -> Request:

@@ -20,6 +20,7 @@ from rsa_kernels.pipeline.running import guardian
 from rsa_kernels.pipeline.running.snakefile import job_environment
 from rsa_kernels.pipeline.running.snakemake_options import Executor
 from rsa_kernels.pipeline.store.folder import REPORT, Store
+from rsa_kernels.pipeline.store.models import outcome_of
 from rsa_kernels.pipeline.store.ownership import NOTES
 from rsa_kernels.pipeline.store.plan import JOB_SECONDS, Plan
 
@@ -95,7 +96,12 @@ def _environment(store: Store) -> dict[str, str]:
 
 
 def _jobs(plan: Plan, store: Store) -> list[_Job]:
-    jobs = []
+    jobs = [
+        _Job(
+            job.study, "building its model", 5 * JOB_SECONDS, store.log("models", job.name), outcome_of(store, job.name)
+        )
+        for job in plan.models
+    ]
     for own in plan.studies:
         name = own.study.name
         for block in own.blocks:

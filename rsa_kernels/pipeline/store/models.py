@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 import re
+import shutil
 from dataclasses import asdict, dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -95,6 +96,12 @@ class Shelf:
         if entries:
             chosen = {key: asdict(entry) for key, entry in entries.items()}
             write_json(store.task(_CHOSEN), {"folder": str(self.folder.absolute()), "entries": chosen})
+
+    def discard(self, store: Store) -> None:
+        for key, entry in self.entries.items():
+            shutil.rmtree(models_folder(store) / key, ignore_errors=True)
+            if entry and entry.content:
+                _content_file(store, entry.content).unlink(missing_ok=True)
 
     def has(self, settings: SolvedSettings) -> bool:
         return self._entry(key_of(settings)) is not None
