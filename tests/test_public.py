@@ -7,9 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support import ROOT
+from support import ROOT, corner, example
 
+from rsa_kernels.pipeline.reading.study_file import load_study_file
 from rsa_kernels.studies.contract import Caution, Status
+from rsa_kernels.studies.registry import KINDS
 
 LAYERS = [
     "errors",
@@ -27,10 +29,26 @@ LAYERS = [
     "report",
 ]
 PROMISED = Path(__file__).parent / "data" / "promised.json"
+EVERY_APPROACH = {
+    "cov": "normal_modes complex_modes sampled",
+    "icqc": "nominal icqc static_torque subspace exact monte_carlo",
+    "multi_support": "uniform berrah msrs random_vibration monte_carlo",
+    "ductility": "truncated_as_printed truncated gaussian monte_carlo",
+    "modal_response": "abs srss cqc rosenblueth gupta missing_mass complex_cqc time_history",
+}
+
+
+def variables(kind):
+    """Each variable of a kind's example with its dimensions, when every approach and output is asked for."""
+    study = {key: value for key, value in corner(example(kind)).items() if key != "outputs"}
+    study |= {"approaches": EVERY_APPROACH[kind].split()} if kind in EVERY_APPROACH else {}
+    study |= {"samples": 2} if kind == "spectrum_correction" else {}
+    layout = load_study_file({"studies": {"s": study}}).studies[0].settings.layout().with_errors()
+    return [f"{name}({', '.join(own.dims)}) [{own.unit}]" for name, own in layout.variables.items()]
 
 
 def interface():
-    """Every public function's arguments, every flag, and every setting. Run this file to record them for a release."""
+    """Every public function's arguments, every flag, setting and variable. Run this file to record them."""
     import inspect
 
     from rsa_kernels.cli import cli
@@ -39,6 +57,7 @@ def interface():
     found = {f"command {name}": [own.opts[0] for own in command.params] for name, command in cli.commands.items()}
     found |= {f"settings {name}": sorted(group["properties"]) for name, group in settings_schemas().items()}
     found["flags"] = [f"{own.name} {own.value}" for own in (*Status, *Caution)]
+    found |= {f"variables {kind}": variables(kind) for kind in KINDS if kind != "custom"}
     for package in ("", ".structures", ".dynamics", ".motion", ".methods"):
         module = importlib.import_module(f"rsa_kernels{package}")
         for name in module.__all__:
