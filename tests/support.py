@@ -48,8 +48,8 @@ def example(name, study=0):
     from rsa_kernels.pipeline.reading.document import read_document
 
     found = list(read_document(EXAMPLES / f"{name}.yaml").data["studies"].values())[study]
-    if "file" in found.get("structure", {}):
-        found["structure"]["file"] = str(EXAMPLES / found["structure"]["file"])
+    for group in (found, found.get("structure", {})):
+        group |= {key: str(EXAMPLES / group[key]) for key in ("file", "script", "cases") if key in group}
     return found
 
 
@@ -59,8 +59,8 @@ def corner(study):
     return study | {"grid": {key: own | {"count": 2} if isinstance(own, dict) else own[:1] for key, own in axes}}
 
 
-def update(study, out, block_seconds=20.0):
-    """Plan, compute and collect in this process. Returns the dataset and the plan."""
+def update_all(study_file, out, block_seconds=20.0):
+    """Plan, compute and collect in this process. Returns each study's dataset and plan, by its name."""
     from rsa_kernels.pipeline.jobs.collect import collect_study
     from rsa_kernels.pipeline.jobs.compute import compute_block
     from rsa_kernels.pipeline.jobs.netcdf import open_dataset
@@ -69,13 +69,18 @@ def update(study, out, block_seconds=20.0):
     from rsa_kernels.pipeline.store.plan import make_plan, save_plan
 
     store = Store.of(out)
-    save_plan(plan := make_plan(load_study_file({"studies": {"s": study}}), store, 1, block_seconds), store)
-    with contextlib.redirect_stderr(io.StringIO()):
-        for block in plan.studies[0].blocks:
-            compute_block(store, block.name)
-    if "data" in plan.studies[0].stale:
-        collect_study(store, "s")
-    return open_dataset(Path(out, "s", "data.nc")), plan.studies[0]
+    save_plan(plan := make_plan(load_study_file(study_file), store, 1, block_seconds), store)
+    for own in plan.studies:
+        with contextlib.redirect_stderr(io.StringIO()):
+            for block in own.blocks:
+                compute_block(store, block.name)
+        if "data" in own.stale:
+            collect_study(store, own.slug)
+    return {own.study.name: (open_dataset(Path(out, own.study.name, "data.nc")), own) for own in plan.studies}
+
+
+def update(study, out, block_seconds=20.0):
+    return update_all({"studies": {"s": study}}, out, block_seconds)["s"]
 
 
 def computed(study=None, **settings):

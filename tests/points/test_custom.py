@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from support import EXAMPLES, command, computed, example, run, write
+from support import command, computed, example, run, write
 
 import rsa_kernels
 from rsa_kernels import InputError, RunError
@@ -82,7 +82,7 @@ def test_what_needs_no_running_is_refused_before_it(folder, code, words):
 
 
 def test_the_examples_rule_lies_between_the_built_in_ones_beside_the_same_time_history():
-    study = example("custom") | {"script": str(EXAMPLES / "own_rule.py"), "grid": {"frequency_ratio": [1.1]}}
+    study = example("custom") | {"grid": {"frequency_ratio": [1.1]}}
     found = computed(study, parameters={"share": 0.5}).shear
     shared = {key: study[key] for key in ("structure", "motion", "grid")}
     built_in = computed(shared, kind="modal_response").shear
