@@ -134,7 +134,7 @@ class Matrices(SolvedSettings):
         return replace(model, structure=structure, remarks=(*remarks, *model.remarks))
 
     def _dashpot_source(self) -> str | None:
-        return self.damping_matrix and f"`damping_matrix` {self.damping_matrix.name}"
+        return f"`damping_matrix` {self.damping_matrix.name}" if self.damping_matrix else None
 
     def _assembled(self) -> Structure:
         return self._with_max_modes(self.reduced().structure if self.needs_solving() else self._read()[0])
@@ -190,7 +190,6 @@ class Matrices(SolvedSettings):
         fixed = np.array([support.dof for support in supports], dtype=int)
         if leftover := constraints.penalty_on_support(stiffness, fixed):
             raise self.stiffness.error(leftover)
-        remarks += [f"{self.stiffness.name}: {own}" for own in constraints.stiff_support_links(stiffness, fixed)]
         named = self._named(stiffness, unit, force, length)
         with self._naming_files():
             structure = matrix_structure(
@@ -203,6 +202,8 @@ class Matrices(SolvedSettings):
                 positions=[support.position for support in self.supports],
                 support_dofs=supports,
             )
+        doubts = constraints.stiff_support_links(stiffness, fixed) + constraints.too_few_digits(stiffness, fixed)
+        remarks += [f"{self.stiffness.name}: {doubt}" for doubt in doubts]
         return structure, told + remarks
 
     @contextmanager
