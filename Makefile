@@ -30,6 +30,7 @@ docs: $(READY)
 benchmarks: .venv/ready-dev
 	.venv/bin/python benchmarks/kernels.py
 	.venv/bin/python benchmarks/scale.py
+	.venv/bin/python benchmarks/points.py
 
 .venv/ready-%: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11" * (sys.version_info < (3, 11)) or 0)'
