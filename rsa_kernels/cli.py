@@ -128,11 +128,23 @@ def clean(out: str) -> None:
 @click.option("--wrapped", is_flag=True, help="Plain text whose rows run on as one series.")
 @click.option("--abscissa", type=click.Choice(["period", "frequency"]), help="Where a spectrum does not say.")
 @click.option("--column", metavar="NAME", help="A spectrum's column of ordinates, by heading or number.")
-@click.option("--as", "kind", metavar="KIND", help="record, spectrum, storeys, diaphragms, coherency, matrix or table.")
+@click.option(
+    "--as",
+    "kind",
+    metavar="KIND",
+    help="record, spectrum, storeys, diaphragms, coherency, matrix, table, script or study.",
+)
+@click.option("--function", metavar="NAME", help="The function in a script that builds its model.")
+@click.option("--length-unit", metavar="UNIT", help="A script's unit of length.")
+@click.option("--force-unit", metavar="UNIT", help="A script's unit of force.")
+@click.option("--vertical", type=click.Choice(["x", "y", "z"]), help="A script's upward axis.")
+@click.option("--python", metavar="PATH", help="The interpreter that has OpenSeesPy.")
 def inspect(file: str, kind: str | None, **stated: Any) -> None:
     """Show how FILE is read.
 
     It may be a record, a spectrum, a table of storeys or of coherency, a matrix, a workbook or an archive.
+    Of an OpenSees script or a study file it prints periods, mass ratios, floors and supports, and for that it RUNS
+    the script.
     """
     from rsa_kernels.inputs.files import MAX_MATRIX_BYTES, read_source
     from rsa_kernels.pipeline.inspection import describe

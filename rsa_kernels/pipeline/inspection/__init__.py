@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from rsa_kernels.errors import InputError, suggest
 from rsa_kernels.inputs import archives
-from rsa_kernels.pipeline.inspection import matrices, records, tables
+from rsa_kernels.pipeline.inspection import matrices, models, records, tables
 from rsa_kernels.pipeline.inspection.request import Request
 
 
@@ -30,6 +30,8 @@ def _bundle(request: Request) -> Iterator[str]:
 #: For each kind of file, how to know it and how to describe it. The first that knows a file takes it.
 KINDS: dict[str, tuple[Callable[[Request], bool], Callable[[Request], Iterator[str]]]] = {
     "bundle": (_is_bundle, _bundle),
+    "script": (models.is_script, models.describe_script),
+    "study": (models.is_study, models.describe_study),
     "matrix": (matrices.is_matrix, matrices.describe),
     "coherency": (tables.is_coherency, tables.describe_coherency),
     "diaphragms": (tables.is_diaphragms, tables.describe_table),

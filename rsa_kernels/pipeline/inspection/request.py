@@ -21,6 +21,11 @@ class Request:
     wrapped: bool = False
     abscissa: str | None = None
     column: str | None = None
+    function: str | None = None
+    length_unit: str | None = None
+    force_unit: str | None = None
+    vertical: str | None = None
+    python: str | None = None
 
     def about(self, source: Source) -> "Request":
         return replace(self, source=source)
