@@ -118,7 +118,7 @@ def adjusted(
             break
         motions = sampler.envelope.differentiated(moved)
         change = _wavelets(motions, sampler.envelope, period, np.asarray(damping), share * short, wanted)
-        moved = moved + sampler.displacement_of(change, 1.25 * period[-1])
+        moved = moved + sampler.displacement_of(change, 1.25 * max(period[-1], target.corner))
         if abs(apart) > slack / 2:  # Wavelets move the ground too, and its slowest part makes up for that.
             slow = sampler.displacement_of(motions, np.inf) - sampler.displacement_of(motions, 1.1 * target.corner)
             moved = moved - np.clip(2 * apart, -0.3, 0.3) * slow
