@@ -28,7 +28,9 @@ def stationary_rms(motion, mass, damping, stiffness, influence, rows):
     size, drive = len(mass), np.r_[0 * influence, -influence]
     system = np.block([[state_matrix(mass, damping, stiffness), np.outer(drive, c)], [np.zeros((len(a), 2 * size)), a]])
     noise = np.r_[drive * d, b]
-    covariance = solve_continuous_lyapunov(system, -2 * np.pi * motion["intensity"] * np.outer(noise, noise))
+    covariance, source = 0 * system, 2 * np.pi * motion["intensity"] * np.outer(noise, noise)
+    for _ in range(2):  # The second pass takes the rounding out of responses that are zero.
+        covariance -= solve_continuous_lyapunov(system, system @ covariance + covariance @ system.T + source)
     return np.sqrt(np.abs(np.einsum("ri,ij,rj->r", rows, covariance[:size, :size], rows)))
 
 

@@ -145,7 +145,7 @@ def contexts():
     found = {}
     for kind, (_, variants) in KINDS.items():
         for index, variant in enumerate(variants):
-            simulates = "samples" in variant or kind == "ordered_peaks"
+            simulates = "samples" in variant or kind in ("ordered_peaks", "spectrum_correction")  # Matching is slow.
             for name, motion in (
                 ("power", CLOUGH_PENZIEN),
                 ("code", EC8),

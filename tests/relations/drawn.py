@@ -144,9 +144,7 @@ def bridges(draw):
     spans = [draw(among(40, 60)) for _ in range(draw(among(2, 1, 3)))]
     bridge = {"type": "bridge", "spans": spans, "mass_per_length": 1e4, "flexural_rigidity": 2e11}
     piers = maybe(draw, pier_stiffness=[[4e8] * (len(spans) + 1)])
-    # Its dashpots would leave the high modes too little damping for a stationary response.
-    damping = draw(dampings(("modal", "rayleigh", "stiffness_proportional")))
-    return bridge | piers | maybe(draw, continuous=[False]) | damping
+    return bridge | piers | maybe(draw, continuous=[False]) | draw(dampings())
 
 
 @st.composite
@@ -232,8 +230,9 @@ def ductility_studies(draw, structures, designs=("equal_ductility", "code_eccent
 
 
 @st.composite
-def support_studies(draw, structures, passage=True):
-    study = {"kind": "multi_support", "structure": draw(structures), "motion": draw(power_spectra(["clough_penzien"]))}
+def support_studies(draw, structures, passage=True, codes=True):
+    motion = draw(st.one_of(power_spectra(["clough_penzien"]), *[eurocodes()] * codes))
+    study = {"kind": "multi_support", "structure": draw(structures), "motion": motion}
     study |= draw(waves(passage)) | draw(peak_models()) | maybe(draw, uniform_correlation=["white_noise"])
     return study | {"approaches": ["uniform", "berrah", "msrs", "random_vibration"]}
 

@@ -1,10 +1,11 @@
 """Changing any setting changes a result or gives a remark, and never both."""
 
 import pytest
+from support import BUILDING, EC8
 
 from relations import walking
-from relations.contexts import contexts
-from relations.points import settings_of
+from relations.contexts import MOTIONS, contexts
+from relations.points import point, settings_of
 from rsa_kernels.errors import InputError
 from rsa_kernels.studies.idle.rules import IDLE
 
@@ -19,13 +20,29 @@ def _valid(study):
 CONTEXTS = {name: own for name, own in contexts().items() if _valid(own[0])}
 #: These shape a spectrum over part of its range, or permit something. Whether a result meets that shows only in a run.
 BY_PERIOD = {"tb", "tc", "td", "tl", "sds", "sd1", "lower_bound", "near_fault_factor", "extrapolate", "rigid_frequency"}
+#: A simulated motion's own remark covers these settings of its target.
+TOLD_BY_THE_MOTION = {"behaviour_factor", "response_modification", "response_reduction"}
 
 
 @pytest.mark.parametrize("name", CONTEXTS)
 def test_each_setting_acts_or_has_a_remark(name):
     silent, false = walking.faults(*CONTEXTS[name])
     assert not false, "these have a remark, but change a result"
+    silent = [path for path in silent if path.removeprefix("motion.target.") not in TOLD_BY_THE_MOTION]
     assert not [path for path in silent if path.rpartition(".")[2] not in BY_PERIOD], "add a rule to studies/idle"
+
+
+@pytest.mark.parametrize("name", sorted(BY_PERIOD))
+def test_a_setting_that_goes_by_period_acts_at_some_period(name):
+    def acts(study):
+        found = walking.trials(study, ("", "motion"))
+        changed = [other for (_, own), _, others in found if own == name for other in others]
+        return any(not walking.same(point(study), point(other)) for other in changed)
+
+    motions = [MOTIONS[key] for key in ("ec8 design", "asce7", "nzs1170", "listed")]
+    studies = [{"kind": "response_spectrum", "motion": own, "period": at} for own in motions for at in (0.12, 1.8, 6)]
+    stiff = {"kind": "modal_response", "structure": BUILDING, "motion": EC8, "approaches": ["gupta"]}
+    assert any(map(acts, [stiff, *studies]))
 
 
 def test_every_setting_of_the_schema_is_walked():

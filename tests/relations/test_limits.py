@@ -65,8 +65,10 @@ def as_one(study):
 
 
 @examples(8)
-@given(drawn.support_studies(OF_SUPPORTS))
+@given(drawn.support_studies(OF_SUPPORTS, codes=False))
 def test_equal_support_motions_give_the_answer_on_one_support(study):
+    # A bridge's dashpots leave its tenth mode too little damping for a stationary response.
+    assume((study["structure"]["type"], study["structure"]["damping_model"]) != ("bridge", "dashpots"))
     study = as_one(study)
     own = point(study | {"uniform_correlation": "motion"})
     names = [name for name in ("displacement", "shear", "reaction", "bending_moment") if name in own.values]

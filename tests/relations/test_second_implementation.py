@@ -84,7 +84,7 @@ def test_the_spectrum_correction(study):
 
 
 @examples(8)
-@given(drawn.support_studies(drawn.shear_frames()), st.data())
+@given(drawn.support_studies(drawn.shear_frames(), codes=False), st.data())
 def test_rules_for_several_supports(study, data):
     if data.draw(st.booleans(), "different soils"):
         soils = [data.draw(drawn.power_spectra(["clough_penzien"])) for _ in study["structure"]["column_shares"]]

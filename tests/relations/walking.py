@@ -31,6 +31,8 @@ TRIALS = {
     "max_modes": [1],
     "steps_per_cycle": [300],
     "angle": [40],
+    "orthogonal_ratio": [4],
+    "table_damping": [0.03],
     "periodic_frequency": [0.7],
     "rigid_frequency": [8],
     "design": ["code_eccentricity", "equal_ductility"],
@@ -111,7 +113,7 @@ def _other_files(path):
     return [table(values * np.where(columns >= columns[i], 0.83, 1), first * headed) for i in starts]
 
 
-def _same(first, second):
+def same(first, second):
     if (first.status, first.values.keys()) != (second.status, second.values.keys()):
         return False
     return all(
@@ -160,7 +162,7 @@ def faults(study, starts):
         if (one := next(changed, None)) is None:
             continue
         if path in idle_in(study, one):
-            false += [path] * (not _same(first, point(one)))
-        elif all(_same(first, point(other)) for other in chain([one], changed)):
+            false += [path] * (not same(first, point(one)))
+        elif all(same(first, point(other)) for other in chain([one], changed)):
             silent.append(path)
     return silent, false

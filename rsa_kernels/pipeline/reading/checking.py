@@ -23,7 +23,7 @@ from rsa_kernels.pipeline.reading.validation import Files
 from rsa_kernels.pipeline.store.models import Shelf, Unbuilt
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Cost, Layout, merged
-from rsa_kernels.studies.idle.rules import idle_settings
+from rsa_kernels.studies.idle.rules import IdleSettings
 from rsa_kernels.studies.kinds.custom import Custom
 from rsa_kernels.studies.registry import KINDS
 from rsa_kernels.studies.settings.values import shown
@@ -104,17 +104,18 @@ def _listings(written: dict[str, Any], folder: Path, files: Files) -> list[Listi
 
 def _check_points(study: CheckedStudy, points: Points, listings: list[Listing]) -> None:
     layouts: list[Layout] = []
-    idle, remarks = [], dict.fromkeys(study.remarks)
+    idle, remarks = IdleSettings(), dict.fromkeys(study.remarks)
     for place, strict in _places(study.axes, listings):
         with _ignored_unless(strict), suppress(Unbuilt):
             settings = points.settings(place)
             with points.blamed(place), np.errstate(all="ignore"):
-                layout = settings.kept(settings.layout()).with_errors()
+                whole = settings.layout()
+                layout = settings.kept(whole).with_errors()
                 study.costs.append(settings.cost(layout))
                 remarks |= dict.fromkeys(settings.remarks())
             study.sizes.append(layout.size)
             study.batched &= settings.batched()
-            idle.append(idle_settings(settings))
+            idle.add(settings, whole)
             layouts.append(layout)
     if not layouts:
         return
@@ -129,7 +130,8 @@ def _check_points(study: CheckedStudy, points: Points, listings: list[Listing]) 
     study.remarks = [*remarks][:_MOST_REMARKS]
     if len(remarks) > _MOST_REMARKS:
         study.remarks.append(f"{len(remarks) - _MOST_REMARKS:,} more notes like these are left out.")
-    study.remarks += [remark for path, remark in idle[0].items() if all(path in own for own in idle)]
+    if not study.models.unbuilt:  # A setting may act at a point that could not be checked yet.
+        study.remarks += idle.remarks()
 
 
 def _places(axes: list[Axis], listings: list[Listing]) -> Iterator[tuple[Place, bool]]:

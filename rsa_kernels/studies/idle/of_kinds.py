@@ -126,8 +126,14 @@ IDLE = [
     Idle(
         MultiSupportStudy,
         "peak_factor",
-        lambda p, s: _on_records(p, s) and not p.runs("berrah", "random_vibration"),
-        "under records only `berrah` and `random_vibration` take one",
+        lambda p, s: p.recorded and not p.runs("berrah", "random_vibration"),
+        "under records only `berrah` and `random_vibration` take it",
+    ),
+    Idle(
+        MultiSupportStudy,
+        "duration",
+        lambda p, s: p.recorded and not _on_records(p, s) and p.runs_only("uniform", "msrs"),
+        "`uniform` and `msrs` take the record's own spectrum",
     ),
     Idle(
         MultiSupportStudy,

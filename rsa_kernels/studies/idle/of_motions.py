@@ -17,10 +17,11 @@ from rsa_kernels.studies.settings.motions.tabulated import SpectrumTable
 from rsa_kernels.studies.structural import Shaken, TwoWay
 
 _MATCHED_AT = 0.05
+_ELASTIC = "a simulated motion matches the elastic spectrum, which does not take it"
 
 
 def _at_stated_damping(point: Point, motion: AtOneDamping) -> bool:
-    stated, study = getattr(motion, "table_damping", 0.05), point.study
+    stated, study = motion.stated_damping() if isinstance(motion, SpectrumTable) else 0.05, point.study
     if point.is_target(motion) or study.kind in ("cov", "ductility"):
         return stated == _MATCHED_AT
     if study.kind in ("response_spectrum", "spectrum_correction"):
@@ -72,6 +73,8 @@ def _no_distance(point: Point, study: Any) -> bool:
 
 IDLE = [
     Idle(Ec8, "lower_bound", lambda p, s: not s.behaviour_factor, "it bounds the spectrum with a `behaviour_factor`"),
+    Idle(Ec8, "lower_bound", lambda p, s: p.is_target(s) and s.behaviour_factor > 1, _ELASTIC),
+    Idle(Asce7, "importance", lambda p, s: p.is_target(s) and s.response_modification > 1, _ELASTIC),
     Idle(Ec8, "ground", lambda p, s: s.vertical, "the vertical spectrum is the same on every ground"),
     Idle(Ec8, "ground", _all_corners_given, "`soil_factor`, `tb`, `tc` and `td` take its place", required=True),
     Idle(

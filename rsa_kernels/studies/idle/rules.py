@@ -62,10 +62,3 @@ def _subject(paths: list[str]) -> str:
 
 def _named(path: str) -> str:
     return f"`{path.removeprefix('structure.')}`"
-
-
-def idle_settings(study: Study) -> dict[str, str]:
-    """A sentence for each setting that is idle at one point, by its dotted path."""
-    gathered = IdleSettings()
-    gathered.add(study, study.layout())
-    return {path: f"{_named(path)} has no effect{reason}." for path, reason in gathered.idle().items()}

@@ -55,6 +55,9 @@ class SpectrumTable(AtOneDamping):
             said.append(f"It states a damping of {table.damping:g}, which is used as `table_damping`.")
         return [*super().remarks(), *(f"{self.file.name if self.file else 'The spectrum'}: {text}" for text in said)]
 
+    def stated_damping(self) -> float:
+        return next(ratio for ratio in (self.table_damping, self._table().damping, 0.05) if ratio is not None)
+
     def _build(self) -> Motion:
         table = self._table()
         if self.interpolation == "log" and not table.accelerations[table.periods > 0].all():
@@ -64,7 +67,7 @@ class SpectrumTable(AtOneDamping):
         return design.spectrum_table(
             table.periods,
             table.accelerations,
-            damping=next(ratio for ratio in (self.table_damping, table.damping, 0.05) if ratio is not None),
+            damping=self.stated_damping(),
             logarithmic=self.interpolation == "log",
             extrapolate=self.extrapolate,
             displacement_factor=self.displacement_factor,
