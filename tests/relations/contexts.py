@@ -1,7 +1,7 @@
 """The studies in which settings are walked. A new setting needs one here in which it can be changed."""
 
 import numpy as np
-from support import CLOUGH_PENZIEN, EC8, KANAI_TAJIMI
+from support import CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, ROOT
 
 from relations import drawn, forms
 from relations.points import EFFORT, saved, table
@@ -189,3 +189,21 @@ def contexts():
         "multi_support, directions": (_study("multi_support", own_motion), ("directions",)),
         "response_spectrum at 5%": (_study("response_spectrum", {"motion": LISTED, "damping": 0.05}), ("motion",)),
     }
+
+
+def script_contexts():
+    """The same for OpenSees, which needs its peer."""
+    responses = [
+        {"name": "deck", "node": 150, "dof": 2},
+        {"name": "bearing", "reaction": 100, "dof": 2},
+        {"name": "pier", "element": 1, "force": 2, "unit": "N"},
+    ]
+    supports = [{"node": 100}, {"node": 1}, {"node": 2, "position": 100}]
+    viaduct = {"type": "opensees", "script": str(ROOT / "tests/opensees/scripts/viaduct.py"), "responses": responses}
+    viaduct |= {"length_unit": "m", "force_unit": "N", "supports": supports, "max_modes": 6}
+    building = {"type": "opensees", "script": str(ROOT / "tests/opensees/scripts/setback.py"), "function": "build"}
+    building |= {"length_unit": "m", "force_unit": "kN"}
+    return [
+        (_study("modal_response", {"structure": own, "motion": EC8, "direction": "y"}), ("structure",))
+        for own in (viaduct, building)
+    ]

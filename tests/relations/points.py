@@ -11,11 +11,13 @@ from hypothesis import settings
 
 from rsa_kernels.inputs.files import read_source
 from rsa_kernels.pipeline.reading.validation import validate
+from rsa_kernels.pipeline.store.models import Shelf
 from rsa_kernels.studies.contract import Flagged
 
 #: `make relations` sets this: that many times the examples, and new ones at every run.
 EFFORT = int(os.environ.get("RSA_STUDY_EFFORT", "1"))
 _FOLDER = tempfile.TemporaryDirectory()
+_MODELS = Shelf(None, Path(), builds=True)
 
 
 def examples(count):
@@ -35,7 +37,7 @@ def table(rows, headings=""):
 
 
 def settings_of(study):
-    return validate(study, lambda name, limit: read_source(Path(name), name, limit))
+    return validate(study, lambda name, limit: read_source(Path(name), name, limit), _MODELS)
 
 
 @dataclass

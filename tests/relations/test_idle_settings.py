@@ -4,10 +4,11 @@ import pytest
 from support import BUILDING, EC8
 
 from relations import walking
-from relations.contexts import MOTIONS, contexts
+from relations.contexts import MOTIONS, contexts, script_contexts
 from relations.points import point, settings_of
 from rsa_kernels.errors import InputError
 from rsa_kernels.studies.idle.rules import IDLE
+from rsa_kernels.studies.settings import opensees
 
 
 def _valid(study):
@@ -18,6 +19,7 @@ def _valid(study):
 
 
 CONTEXTS = {name: own for name, own in contexts().items() if _valid(own[0])}
+OF_SCRIPTS = {own for own in walking.schema() if own[0].__module__ == opensees.__name__}
 #: These shape a spectrum over part of its range, or permit something. Whether a result meets that shows only in a run.
 BY_PERIOD = {"tb", "tc", "td", "tl", "sds", "sd1", "lower_bound", "near_fault_factor", "extrapolate", "rigid_frequency"}
 #: A simulated motion's own remark covers these settings of its target.
@@ -45,12 +47,32 @@ def test_a_setting_that_goes_by_period_acts_at_some_period(name):
     assert any(map(acts, [stiff, *studies]))
 
 
-def test_every_setting_of_the_schema_is_walked():
+def _assert_walked(wanted, studies):
     walked = set()
-    for study, starts in CONTEXTS.values():
+    for study, starts in studies:
         walked |= {own for own, _, changed in walking.trials(study, starts) if own not in walked and any(changed)}
-    missed = sorted(f"{group.__name__}.{name}" for group, name in walking.schema() - walked)
+    missed = sorted(f"{group.__name__}.{name}" for group, name in wanted - walked)
     assert not missed, "give each a study in contexts.py, and if need be a value in walking.TRIALS"
+
+
+def test_every_setting_of_the_schema_is_walked():
+    _assert_walked(walking.schema() - OF_SCRIPTS, CONTEXTS.values())
+
+
+def test_each_setting_of_an_opensees_model_acts_or_has_a_remark(need, monkeypatch):
+    need("openseespy.opensees")
+    run, extracts = opensees.run_script, {}
+
+    def run_once(script, elements, *rest):
+        key = repr(script), *elements, *rest
+        return extracts[key] if key in extracts else extracts.setdefault(key, run(script, elements, *rest))
+
+    monkeypatch.setattr(opensees, "run_script", run_once)
+    for study, starts in script_contexts():
+        silent, false = walking.faults(study, starts)
+        # Without floors, `vertical` only guards against shaking the model upwards by default.
+        assert not false and set(silent) <= ({"structure.vertical"} if "supports" in study["structure"] else set())
+    _assert_walked({own for own in OF_SCRIPTS if own != (opensees.ScriptResponse, "unit")}, script_contexts())
 
 
 def test_every_rule_names_settings_that_exist():

@@ -18,6 +18,8 @@ from rsa_kernels.studies.settings.values import Choice, Settings, parts_of
 
 #: They choose which variables there are, or how they are shown.
 NOT_WALKED = {"kind", "type", "name", "approaches", "parts", "outputs", *PRESENTATION}
+#: They say how a user's script is run. What changes with them is up to the script.
+NOT_WALKED |= {"script", "function", "parameters", "python", "timeout"}
 #: Where a study leaves these out they are known already, and stating one only has it checked.
 RESTATED = {"unit", "time_step", "component", "supports"}
 #: Values to try where the study has none to start from, or where a small change could fall short.
@@ -58,6 +60,10 @@ TRIALS = {
     "component": [2, 1],
     "components": [[2, 1]],
     "column": [2],
+    "vertical": ["y"],
+    "reaction": [240],
+    "node": [[240]],
+    "position": [20],
     "abscissa": ["frequency"],
     "unit": ["g", "N", "m/s^2"],
     "length_unit": ["ft"],

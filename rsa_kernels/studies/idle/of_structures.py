@@ -6,6 +6,7 @@ from rsa_kernels.studies.idle.point import Clipped, Idle, Point
 from rsa_kernels.studies.settings.buildings import Floor, FrameBuilding, UniformBuilding
 from rsa_kernels.studies.settings.matrices import Rows, Support
 from rsa_kernels.studies.settings.on_supports import Bridge, ShearFrame
+from rsa_kernels.studies.settings.opensees import ScriptSupport
 from rsa_kernels.studies.settings.structure import StructureSettings
 
 _UNDER_MODEL = " under {0.damping_model} damping"
@@ -73,6 +74,7 @@ IDLE = [
     Idle(FrameBuilding, "plan", _plan_is_unused, "the frames and the floors' inertias are all given", required=True),
     Idle(ShearFrame, "separation", _shaken_as_one, "no wave passes between the supports", required=True),
     Idle(Support, "position", _shaken_as_one, "no wave passes between the supports", required=True),
+    Idle(ScriptSupport, "position", _shaken_as_one, "no wave passes between the supports"),
     Idle(Bridge, "continuous", lambda p, s: len(p.layout.labels.get("span", ())) == 1, "the bridge has one span"),
     Idle(Rows, "every", lambda p, s: s.first is None, "it is the stride of a pattern that starts at `first`"),
     Idle(Rows, "coefficients", lambda p, s: s.file, "the `file` holds the values"),
