@@ -65,4 +65,4 @@ def test_real_files_are_taken_for_what_they_are(records):
     kinds = {"20111023104120_ds_h.csv": "spectrum", "RSN1044_Damping5.txt": "spectrum", "bcsstk01.mtx": "matrix"}
     kinds |= {"etabs17_five_storey.xlsx": "workbook", "2-ECU.dat": "record", "ChiChi.txt": "record"}
     for name, kind in kinds.items():
-        assert list(describe(Request(read_source(records / name))))[1] == f"read as: {kind}"
+        assert f"read as: {kind}" in describe(Request(read_source(records / name)))

@@ -1,5 +1,6 @@
 """How a file is read, in words: what `rsa-study inspect` prints."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from rsa_kernels.errors import InputError, suggest
@@ -21,6 +22,8 @@ def _bundle(request: Request) -> Iterator[str]:
         try:
             if _is_bundle(own := request.about(part)):
                 yield f"{part.name}\nit holds several parts itself: inspect it by this path"
+            elif not re.search(r"(?<![\w.])\d", own.head.text()) and own.head.data:
+                yield f"{part.name}\nit holds only words"
             else:
                 yield from describe(own)
         except InputError as error:

@@ -19,7 +19,7 @@ def is_record(request: Request) -> bool:
 
 def _reads(request: Request) -> bool:
     try:
-        return any(channel.time_step for channel in parse_record(request.source).channels)
+        return any(0 < (channel.time_step or 0) <= 0.5 for channel in parse_record(request.source).channels)
     except InputError:
         return False
 
