@@ -132,3 +132,8 @@ def test_real_headers_agree_with_their_data(records):
         if any("uncorrected" not in remark for remark in channel.remarks)
     }
     assert remarked == {"ACAC8903.101": {"its header declares 2455 samples, but 2456 follow. All are kept."}}
+
+
+def test_spaces_copied_from_a_web_page_are_spaces():
+    text = joined(FILES["RENADIC V1"])
+    assert_allclose(read(text.replace(" ", "\u00a0"))[1][2].acceleration, read(text)[1][2].acceleration, 0)

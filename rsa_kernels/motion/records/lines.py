@@ -57,7 +57,7 @@ class Lines:
 
     def __init__(self, source: Source) -> None:
         self.source, self.at = source, 0
-        self.lines = source.text().split("\n")
+        self.lines = source.text().replace("\u00a0", " ").split("\n")
         self.end = len(self.lines)
         self.remarks: list[str] = []
         while self.at < self.end - 1 and not self.lines[self.at].strip():
