@@ -62,7 +62,7 @@ TRIALS = {
     "column": [2],
     "vertical": ["y"],
     "reaction": [240],
-    "node": [[240]],
+    "node": [[240], 140],
     "position": [20],
     "abscissa": ["frequency"],
     "unit": ["g", "N", "m/s^2"],
