@@ -9,8 +9,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.registry import KINDS
 from rsa_kernels.studies.schema import json_schema, settings_schemas
@@ -97,30 +95,9 @@ def settings_page() -> Iterator[str]:
 
 def verification_page() -> Iterator[str]:
     sys.path.insert(0, str(DOCS.parent / "tests"))
-    import published
+    from published import page
 
-    comparisons = [own for source in (*published.WITHOUT_RECORDS, *published.WITH_RECORDS) for own in source()]
-    yield "# Verification\n\nPublished values beside ours, made by `make docs`. The tests assert each tolerance."
-    yield "Checks against brute force and other programs are listed on each method's page."
-    yield "Values from Chopra, Wilson, Code_Aster, PEER and for bcsstk01 are quoted at second hand.\n"
-    yield "| Source | Values | Largest difference | Tolerance |\n|---|---|---|---|"
-    for own in comparisons:
-        difference = np.abs(np.subtract(own.ours, own.published))
-        if own.relative:
-            largest, limit = f"{100 * (difference / own.published).max():.2g}%", f"{100 * own.relative:g}%"
-        else:
-            largest, limit = f"{difference.max():.2g}", f"{own.absolute:g}"
-        yield f"| {own.title} | {len(own.labels)} | {largest} | {limit} |"
-    for own in comparisons:
-        yield f"\n## {own.title}\n" + f"\n{own.note}\n" * bool(own.note)
-        width = 4 if len(own.labels) > 12 else 1
-        yield "| | Published | Ours " * width + "|\n" + "|---" * 3 * width + "|"
-        digits = 10 if own.relative and own.relative < 1e-6 else 6 if own.relative and own.relative < 1e-4 else 4
-        cells = [
-            f"| {label} | {theirs:.10g} | {ours:.{digits}g} "
-            for label, theirs, ours in zip(own.labels, own.published, own.ours)
-        ]
-        yield from ("".join(cells[start : start + width]) + "|" for start in range(0, len(cells), width))
+    yield from page.verification_page()
 
 
 def main() -> None:

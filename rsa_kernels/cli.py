@@ -102,10 +102,12 @@ def init(folder: str, example: str | None) -> None:
 
     They are study.yaml, and one for each kind and example.
     """
-    from rsa_kernels.pipeline.starters import write_starters
+    from rsa_kernels.pipeline.starters import files_to_supply, write_starters
 
     for path in write_starters(Path(folder), example):
         click.echo(path)
+    for name, what in files_to_supply(Path(folder, "study.yaml")).items():
+        click.echo(f"Supply {Path(folder, name)}: {what}", err=True)
     click.echo(f"Next: rsa-study run {Path(folder, 'study.yaml')}", err=True)
 
 

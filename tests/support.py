@@ -44,13 +44,27 @@ def spectrum(**grid):
 
 
 def example(name, study=0):
-    """One study of a shipped example, with its files' paths made absolute."""
+    """One study of a shipped example, by its place or name. Paths become absolute, and lead to the real records."""
     from rsa_kernels.pipeline.reading.document import read_document
 
-    found = list(read_document(EXAMPLES / f"{name}.yaml").data["studies"].values())[study]
-    for group in (found, found.get("structure", {})):
-        group |= {key: str(EXAMPLES / group[key]) for key in ("file", "script", "cases") if key in group}
-    return found
+    def placed(value, key=None):
+        if isinstance(value, dict):
+            return {own: placed(item, own) for own, item in value.items()}
+        if isinstance(value, list):
+            return [placed(item, key) for item in value]
+        if isinstance(value, str) and value.startswith("records/"):
+            return str(RECORDS.parent / value)
+        return str(EXAMPLES / value) if isinstance(value, str) and key in ("file", "script", "cases") else value
+
+    studies = read_document(EXAMPLES / f"{name}.yaml").data["studies"]
+    return placed(studies[study] if isinstance(study, str) else list(studies.values())[study])
+
+
+def supplied_files(name):
+    """The records that an example leaves to its user."""
+    from rsa_kernels.pipeline.starters import files_to_supply
+
+    return files_to_supply(EXAMPLES / f"{name}.yaml")
 
 
 def corner(study):

@@ -16,6 +16,11 @@ def examples() -> dict[str, Path]:
     return {"default": default_study()} | {path.stem: path for path in shipped}
 
 
+def files_to_supply(study_file: Path) -> dict[str, str]:
+    """Records that belong to others are not shipped. An example asks for each in a line `# Supply PATH: what it is`."""
+    return dict(re.findall(r"^# Supply (\S+): (.*)", study_file.read_text(encoding="utf-8"), re.MULTILINE))
+
+
 def write_starters(folder: Path, example: str | None) -> list[Path]:
     """Write one example as study.yaml, or all of them, with the files that they name. Nothing is overwritten."""
     known = examples()

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 import scipy
 from numpy.testing import assert_allclose
-from published import barron_and_ayala_study
-from support import BUILDING, CLOUGH_PENZIEN, GROUND, KANAI_TAJIMI, computed
+from support import BUILDING, CLOUGH_PENZIEN, GROUND, KANAI_TAJIMI, computed, example
 
 from rsa_kernels import InputError, dynamics, methods, motion, structures
 from rsa_kernels.dynamics.hysteresis import YieldingBuilding
@@ -126,7 +125,7 @@ def test_a_balanced_design_meets_its_target_on_other_samples():
 
 
 def test_linearisation_underestimates_the_papers_building(records):
-    found = computed(barron_and_ayala_study(approaches=[*FORMS, "monte_carlo"])).ductility
+    found = computed(example("barron_ayala_sct"), approaches=[*FORMS, "monte_carlo"]).ductility
     assert_allclose(found.mean(["storey", "frame"]), [2.9, 2.05, 3.2, 4.45], 0.05)
     assert found.sel(approach="monte_carlo", storey=1, frame="1") > 2.5 * found.sel(
         approach=FORMS[0], storey=1, frame="1"

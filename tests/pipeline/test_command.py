@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import BUILDING, CLOUGH_PENZIEN, EC8, EXAMPLES, command, computed, corner, example, spectrum, write
+from support import BUILDING, CLOUGH_PENZIEN, EC8, command, computed, corner, example, spectrum, write
 
 import rsa_kernels
 from rsa_kernels import motion
 from rsa_kernels.pipeline.reading.document import read_document
-from rsa_kernels.pipeline.starters import examples
+from rsa_kernels.pipeline.starters import examples, files_to_supply, write_starters
 from rsa_kernels.studies.registry import KINDS
 
 
@@ -63,10 +63,17 @@ def test_init_writes_a_study_for_each_kind_and_overwrites_nothing(folder):
 
 
 @pytest.mark.parametrize("name", sorted(examples().keys() - {"default"}))
-def test_each_example_computes_a_corner_of_its_grid_as_written(name, monkeypatch):
-    monkeypatch.chdir(EXAMPLES)
-    for study in read_document(examples()[name]).data["studies"].values():
+def test_each_example_computes_a_corner_of_its_grid_as_written(name, folder, request):
+    write_starters(folder, name)
+    for path in files_to_supply(folder / "study.yaml"):
+        (folder / path).parent.mkdir(exist_ok=True)
+        (folder / path).symlink_to(request.getfixturevalue("records").parent / path)
+    for study in read_document("study.yaml").data["studies"].values():
         assert (computed(corner(study)).status == 0).all()
+
+
+def test_init_names_the_record_that_an_example_leaves_to_its_user(folder):
+    assert "Supply new/records/elcentro_chopra.csv: the book's" in command("init", "new", "--example", "chopra").stderr
 
 
 def test_inspect_says_what_a_file_states_and_what_it_does_not(folder):
