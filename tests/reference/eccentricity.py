@@ -41,7 +41,7 @@ class Shifts:
         weights = np.diag(self.mass) * (self.influence + np.tile([0, 0, 1], self.building.storeys))
         counted = [
             mode.frequency
-            for mode in self.modes
+            for mode in modes_of(self.mass, self.mass, self.stiffness)  # grouped by frequency alone
             for share in np.linalg.eigvalsh(mode.shapes.T * weights @ mode.shapes)
             if share >= 0.1
         ]

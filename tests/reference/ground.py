@@ -7,7 +7,7 @@ from scipy.special import betainc, ndtr
 
 G = 9.80665
 #: The trapezoidal rule in ln ω, which converges exponentially once a resonance spans a few steps.
-OMEGA = np.exp(np.arange(-9, 16, 0.003))
+OMEGA = np.exp(np.arange(-13, 16, 0.003))
 WEIGHTS = 0.003 * OMEGA
 _LEVELS = np.linspace(1e-9, 8, 801)
 _EC8 = {"A": (1, 0.15, 0.4, 2), "B": (1.2, 0.15, 0.5, 2), "C": (1.15, 0.2, 0.6, 2), "D": (1.35, 0.2, 0.8, 2)}

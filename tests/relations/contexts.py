@@ -145,7 +145,12 @@ def contexts():
     found = {}
     for kind, (_, variants) in KINDS.items():
         for index, variant in enumerate(variants):
-            simulates = "samples" in variant or kind in ("ordered_peaks", "spectrum_correction")  # Matching is slow.
+            # Matching a suite is slow, and so is linearising.
+            slow = (
+                "samples" in variant
+                or kind in ("ordered_peaks", "spectrum_correction")
+                or (kind == "ductility" and index)
+            )
             for name, motion in (
                 ("power", CLOUGH_PENZIEN),
                 ("code", EC8),
@@ -153,12 +158,7 @@ def contexts():
                 ("record", RECORD),
                 ("simulated", SIMULATED),
             ):
-                if (
-                    EFFORT > 1
-                    or name == "power"
-                    or (index == 0 and name != "code")
-                    or (name == "code" and not simulates)
-                ):
+                if EFFORT > 1 or name == "power" or (index == 0 and name != "code") or (name == "code" and not slow):
                     found[f"{kind} {index}, {name}"] = _study(kind, variant, {"motion": motion}), ("", "variation")
         every = EFFORT > 1 or kind == "modal_response"
         for name, motion in MOTIONS.items() if every else ():

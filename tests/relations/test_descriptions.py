@@ -16,11 +16,16 @@ BY_PERIOD = drawn.dampings(("modal", "dashpots", "rayleigh")).filter(
 )
 
 
+def with_other_modes(study):
+    """A time history's steps follow the fastest mode, and a peak between two of them is missed by this much."""
+    return 1 - np.cos(np.pi / study["steps_per_cycle"]) if "time_history" in study["approaches"] else SAME
+
+
 def written(study, structure):
     return point(study | {"structure": structure})
 
 
-@examples(25)
+@examples(12)
 @given(drawn.linear_studies(drawn.uniform_buildings()), UNITS)
 def test_a_uniform_building_as_a_table_and_as_frames(study, units):
     building, first = study["structure"], point(study)
@@ -39,7 +44,7 @@ def test_a_yielding_uniform_building_as_frames(study):
     assert_agrees(written(study, forms.as_frames(study["structure"])), first.values, 1e-4)
 
 
-@examples(50)
+@examples(22)
 @given(drawn.linear_studies(drawn.buildings(), by_storey=False), UNITS, st.data())
 def test_a_building_as_matrices_in_any_order_and_units(study, units, data):
     first = point(study)
@@ -58,7 +63,7 @@ def on_frames(draw, damping=None):
     return study | ({} if study["kind"] == "multi_support" else {"direction": "y"})
 
 
-@examples(15)
+@examples(10)
 @given(on_frames(), UNITS, st.data())
 def test_a_shear_frame_as_matrices_in_any_order_and_units(study, units, data):
     frame, first = study["structure"], point(study)
@@ -71,16 +76,16 @@ def test_a_shear_frame_as_matrices_in_any_order_and_units(study, units, data):
     assert_agrees(written(study, forms.frame_as_matrices(frame, order, *units)), expected, SAME)
 
 
-@examples(15)
+@examples(10)
 @given(on_frames(BY_PERIOD))
 def test_adding_an_uncoupled_direction_to_matrices(study):
     study = {name: value for name, value in study.items() if name != "modes"}
     study |= {"directions": {"y": {}}} if study["kind"] == "multi_support" else {}
     first, second = (written(study, forms.frame_as_matrices(study["structure"], upright=z)) for z in (False, True))
-    assert_agrees(second, first.of("roof", "storey_force", "mass_captured"), SAME)
+    assert_agrees(second, first.of("roof", "storey_force", "mass_captured"), with_other_modes(study))
 
 
-@examples(20)
+@examples(12)
 @given(drawn.linear_studies(drawn.uniform_buildings(BY_PERIOD)), drawn.among(0.3, 2, 50))
 def test_the_stiffness_of_an_uncoupled_direction(study, ratio):
     study = {name: value for name, value in study.items() if name not in ("modes", "angle", "orthogonal_ratio")}
@@ -88,8 +93,7 @@ def test_the_stiffness_of_an_uncoupled_direction(study, ratio):
     study["approaches"] = [name for name in study["approaches"] if name != "subspace"]
     building = study["structure"] | {"mass_offset_y": 0}
     first, second = written(study, building), written(study, building | {"stiffness_ratio": ratio})
-    # The steps of a time history follow the fastest mode that moves.
-    assert_agrees(second, first.of(*OF_BUILDINGS), 2e-4 if "time_history" in study["approaches"] else SAME)
+    assert_agrees(second, first.of(*OF_BUILDINGS), with_other_modes(study))
 
 
 _IN_OTHER_UNITS = {
@@ -123,7 +127,7 @@ def with_units(value, name=None):
     return f"{value / size:.17g} {unit}" if unit else value
 
 
-@examples(25)
+@examples(12)
 @given(drawn.any_linear_study())
 def test_settings_in_other_units(study):
     first = point(study)

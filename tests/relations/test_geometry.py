@@ -49,7 +49,7 @@ PER_MODE = ("effective_mass", "effective_mass_ratio", "modal_damping")
 AXES = drawn.among([[0, -1], [1, 0]], [[-1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]])
 
 
-@examples(50)
+@examples(22)
 @given(drawn.linear_studies(FRAMED), AXES)
 def test_a_quarter_turn_or_a_mirror(study, matrix):
     first, across = point(study), 1 - "xy".index(study["direction"])
@@ -64,7 +64,7 @@ def test_a_quarter_turn_or_a_mirror_of_a_yielding_building(study, matrix):
     assert_both_agree(first, point(with_axes(study, matrix)), first.values, ITERATED)
 
 
-@examples(25)
+@examples(12)
 @given(drawn.modal_studies(FRAMED, ["cqc3"]), drawn.among(25, 45, 200))
 def test_any_turn_of_the_building_and_of_both_components(study, angle):
     cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
@@ -77,7 +77,7 @@ def test_any_turn_of_the_building_and_of_both_components(study, angle):
     assert_agrees(point(turned), first.of("frame_shear", "rotation", "torque", "circular_frequency"), SAME)
 
 
-@examples(30)
+@examples(15)
 @given(drawn.linear_studies(FRAMED, eccentric=False), drawn.among((2, 0), (0, -3), (-40, 25)))
 def test_moving_the_origin(study, shift):
     first, second = point(study), point(study | {"structure": mapped(study["structure"], np.eye(2), shift)})

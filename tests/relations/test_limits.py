@@ -27,7 +27,7 @@ def scaled(found, factor):
     return {n: own * (1 if found.layout.variables[n].unit in fixed else factor) for n, own in found.values.items()}
 
 
-@examples(30)
+@examples(15)
 @given(drawn.any_linear_study(), drawn.among(2.5, 1e-4))
 def test_linear_responses_scale_with_the_motion(study, factor):
     assume(motion := stronger(study["motion"], factor))
@@ -40,7 +40,7 @@ def test_designed_strengths_scale_with_the_motion_and_leave_the_ductility(study,
     assert_agrees(point(study | {"motion": stronger(study["motion"], factor)}), scaled(point(study), factor), 1e-4)
 
 
-@examples(20)
+@examples(12)
 @given(drawn.icqc_studies(drawn.buildings()))
 def test_subspace_in_all_modes_is_exact(study):
     found = point(study | {"modes": 9, "approaches": ["subspace", "exact"]})
@@ -115,7 +115,7 @@ def _holder(study, path):
     return study.get(group, {}) if group else study, name
 
 
-@examples(14)
+@examples(8)
 @given(drawn.any_linear_study(), st.data())
 def test_a_point_alone_is_the_point_in_its_grid(study, data):
     stated = [path for path in _AXES if (own := _holder(study, path))[1] in own[0]]

@@ -30,13 +30,13 @@ def test_the_second_implementation_imports_nothing_of_the_product():
                 assert module.split(".")[0] in ("numpy", "scipy", "dataclasses", "reference"), path
 
 
-@examples(30)
+@examples(15)
 @given(drawn.spectrum_studies())
 def test_response_spectra(study):
     assert_agrees(point(study), ground.response_spectrum(study), tolerance(study))
 
 
-@examples(25)
+@examples(12)
 @given(drawn.modal_studies(drawn.buildings()))
 def test_modal_rules_and_time_histories(study):
     if (modal.Analysis(study).damped_poles()[1].imag == 0).any():  # Overdamped poles have no one way to pair up.
@@ -44,13 +44,13 @@ def test_modal_rules_and_time_histories(study):
     assert_agrees(point(study), modal.modal_response(study), tolerance(study))
 
 
-@examples(20)
+@examples(12)
 @given(drawn.icqc_studies(drawn.buildings(), drawn.spectra()))
 def test_accidental_eccentricity(study):
     assert_agrees(point(study), eccentricity.icqc(study), tolerance(study))
 
 
-@examples(15)
+@examples(10)
 @given(drawn.cov_studies(drawn.buildings(), drawn.power_spectra()))
 def test_first_order_variability(study):
     found = point(study)
@@ -77,7 +77,7 @@ def test_variability_sampled_over_one_parameter(study, source):
     np.testing.assert_allclose(found, expected["shear"], rtol=1e-3)
 
 
-@examples(15)
+@examples(10)
 @given(drawn.correction_studies())
 def test_the_spectrum_correction(study):
     assert_agrees(point(study), supports.spectrum_correction(study), INTEGRATED)

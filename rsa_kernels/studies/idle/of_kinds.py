@@ -187,6 +187,7 @@ IDLE = [
         "only `design: code_eccentricity` takes it",
     ),
     Idle(Ductility, "quantiles", lambda p, s: not p.keeps("ductility_quantile"), "`outputs` keeps no quantiles"),
+    Idle(Ductility, "quantiles", lambda p, s: p.recorded and p.runs_only("monte_carlo"), "a record is one sample"),
     Idle(OrderedPeaksStudy, "confidence", lambda p, s: p.runs_only("time_history"), "a time history has no bounds"),
     Idle(
         SpectrumCorrection,
