@@ -39,8 +39,11 @@ def test_a_setting_that_acts_at_some_points_has_no_remark():
     assert not remarks(orthogonal_ratio=0.3, grid={"directional_rule": ["none", "srss"]})
 
 
-@pytest.mark.parametrize(
-    "path", [ROOT / "config" / "config.yaml", *sorted(EXAMPLES.glob("[!c]*.yaml"))], ids=lambda p: p.stem
-)
+#: Those that need no record of the user's.
+SHIPPED = [path for path in sorted(EXAMPLES.glob("*.yaml")) if "file: records/" not in path.read_text()]
+SHIPPED.remove(EXAMPLES / "cases.yaml")
+
+
+@pytest.mark.parametrize("path", [ROOT / "config" / "config.yaml", *SHIPPED], ids=lambda path: path.stem)
 def test_shipped_studies_have_no_remark(path):
     assert not [remark for study in load_study_file(path).studies for remark in study.remarks]
