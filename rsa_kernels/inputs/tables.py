@@ -204,8 +204,11 @@ def read_text_table(source: Source) -> Table:
     if len(lines) < 2:
         raise source.error("it needs a line of headings and at least one row. Add them.")
 
+    # A list in a cell, like [18; 12], has separators of its own.
+    bare = [re.sub(r"\[[^\[\]]*\]", "[]", text) for _, text in sample(lines)]
+
     def usual_width(separator: str) -> int:
-        return sorted(len(split(text, separator)) for _, text in sample(lines))[len(sample(lines)) // 2]
+        return sorted(len(split(text, separator)) for text in bare)[len(bare) // 2]
 
     try:
         separator = next((mark for mark in "\t;|," if usual_width(mark) > 1), ";")

@@ -41,7 +41,6 @@ def test_a_setting_that_acts_at_some_points_has_no_remark():
 
 #: Those that need no record of the user's.
 SHIPPED = [path for path in sorted(EXAMPLES.glob("*.yaml")) if "file: records/" not in path.read_text()]
-SHIPPED.remove(EXAMPLES / "cases.yaml")
 
 
 @pytest.mark.parametrize("path", [ROOT / "config" / "config.yaml", *SHIPPED], ids=lambda path: path.stem)
