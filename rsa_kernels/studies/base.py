@@ -35,6 +35,8 @@ from rsa_kernels.studies.settings.values import (
 
 #: Settings that change how results are shown, and never the results.
 PRESENTATION = ("title", "plot", "max_table_rows")
+UNIT_SYSTEMS = ("si", "us")
+UnitSystem = Annotated[str, Choice(*UNIT_SYSTEMS)]
 PeakFactor = Annotated[str, Choice("vanmarcke", "der_kiureghian", "davenport")]
 StepsPerCycle = Annotated[int, Whole(4, 1000)]
 _MAX_VALUES_PER_POINT = 20_000_000
@@ -58,6 +60,7 @@ class Plot(Settings):
     at: dict[str, Any] = setting({}, "Values at which figures hold axes and dimensions, like `{storey: 3}`.")
     tolerance: Annotated[float, Number(fraction="a tolerance")] = setting(0.05, "The error that findings accept.")
     dpi: Annotated[int, Whole(50, 600)] = setting(150, "Of the PNG files.")
+    units: UnitSystem | None = setting(None, "Those shown for this study; the study file's `units` by default.")
 
 
 class Study(Settings):
@@ -102,6 +105,11 @@ class Study(Settings):
     def matched_damping(self) -> float:
         """The damping ratio at which motions are matched to a design spectrum."""
         return 0.05
+
+    def shown_in(self, units: str) -> "Study":
+        """With the study file's units for the report, unless it names its own."""
+        plot = self.plot or Plot.model_validate({})
+        return self.model_copy(update={"plot": plot.model_copy(update={"units": plot.units or units})})
 
     def kept(self, layout: Layout) -> Layout:
         """The part of the layout that `outputs` asks for."""

@@ -196,8 +196,9 @@ class Figure:
     x: tuple[str, ...] = ()  # dimensions to prefer for the horizontal axis, and then for a map's vertical one
     hue: str | None = None
     panels: str | None = None
-    select: dict[str, Any] = field(default_factory=dict)
+    select: dict[str, Any] = field(default_factory=dict)  # a label to hold, or a list of those to keep
     overlay: str | None = None  # a variable to draw as markers on the curves
+    needs: str | None = None  # a dimension or a variable without which it is not drawn
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
+from rsa_kernels.studies.base import UNIT_SYSTEMS
 from rsa_kernels.studies.registry import KINDS
 
 _BOUND = {"type": ["number", "string"]}
@@ -103,6 +104,7 @@ def json_schema() -> dict[str, Any]:
         "properties": {
             "$schema": {"type": "string"},
             "title": {"type": "string"},
+            "units": {"enum": list(UNIT_SYSTEMS), "description": "Those of the report. Datasets and tables stay SI."},
             "studies": {"type": "object", "minProperties": 1, "additionalProperties": study},
         },
         "$defs": groups,

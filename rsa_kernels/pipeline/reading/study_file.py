@@ -14,10 +14,12 @@ from rsa_kernels.pipeline.reading.document import from_mapping, read_document
 from rsa_kernels.pipeline.reading.models import merged_jobs
 from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.pipeline.store.models import Entry, ModelJob, Shelf
-from rsa_kernels.studies.settings.values import Text
+from rsa_kernels.studies.base import UNIT_SYSTEMS
+from rsa_kernels.studies.settings.values import Choice, Text
 
 MAX_STUDIES = 200
 _MAX_ERRORS = 10
+_KEYS = ("title", "units", "studies")
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ def load_study_file(
     data, errors, studies = document.data, list[InputError](), []
     if not isinstance(data, dict):
         raise document.error((), "a study file is a mapping with `studies`. Start from `rsa-study init`.")
-    for key in data.keys() - {"title", "studies", "$schema"}:
-        cure = "Put each study under `studies:` and a name." if key == "kind" else suggest(key, ["title", "studies"])
+    for key in data.keys() - {*_KEYS, "$schema"}:
+        cure = "Put each study under `studies:` and a name." if key == "kind" else suggest(key, _KEYS)
         raise document.error((key,), f"unknown key. {cure}")
     if not isinstance(data.get("studies"), dict) or not 0 < len(data["studies"]) <= MAX_STUDIES:
         raise document.error(("studies",), f"it must map 1 to {MAX_STUDIES} names to studies. See `rsa-study init`.")
@@ -57,6 +59,10 @@ def load_study_file(
         title = str(Text().read(data.get("title") or "Response spectrum studies"))
     except InputError as error:
         raise document.error(("title",), str(error)) from None
+    try:
+        units = Choice(*UNIT_SYSTEMS).read(data.get("units") or UNIT_SYSTEMS[0])
+    except InputError as error:
+        raise document.error(("units",), f"{error} It chooses only what the report shows.") from None
     sources: dict[str, Source] = {}
     failed: dict[str, Exception] = {}
     shelf = Shelf(store, document.folder, builds=store is None, entries=built or {}, forgets=rebuild)
@@ -71,6 +77,7 @@ def load_study_file(
             _check_name(name, list(data["studies"])[:index])
             studies.append(check_study(name, raw, document.folder, files, shelf))
             studies[-1].remarks += document.remarks_on(name)
+            studies[-1].settings = studies[-1].settings.shown_in(units)
         except InputError as error:
             own = [
                 document.error(("studies", name, *getattr(e, "path", ())), str(e))
