@@ -39,6 +39,11 @@ def mean_peak(moments: FloatArray, duration: Batch, model: str = "vanmarcke") ->
     return root(moments[0]) * peak_statistics(moments, duration, model)[0]
 
 
+def transient_damping(frequency: FloatArray, damping: FloatArray, duration: Batch) -> FloatArray:
+    """The ratio whose stationary response is what an oscillator builds up to within the duration (Vanmarcke 1976)."""
+    return damping / -np.expm1(-2 * damping * frequency * duration)
+
+
 @dataclass(frozen=True)
 class OrderedPeaks:
     """`count` independent local maxima of a unit Gaussian process (Cartwright and Longuet-Higgins 1956).

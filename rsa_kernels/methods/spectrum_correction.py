@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsa_kernels._arrays import Batch, FloatArray, IntArray, expand, mean_and_error, root
+from rsa_kernels.dynamics.peaks import mean_peak, transient_damping
 from rsa_kernels.dynamics.quadrature import FrequencyRule
 from rsa_kernels.dynamics.stepping import response_spectrum
 from rsa_kernels.motion.coherency import Coherency
@@ -14,6 +15,7 @@ from rsa_kernels.motion.simulation import Envelope
 from rsa_kernels.motion.wave_fields import WaveField
 
 _WORKING_SIZE = 400_000  # entries of the largest temporary array
+_PEAKS_AT_ONCE = 500  # so that their distributions stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +54,28 @@ class SupportLine:
         shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(
             period, damping, separation, wave_speed
         )
-        loss = np.empty((2, len(frequency), len(spacing)))
-        for members, rule in self.power.oscillator_rules(frequency, ratios, self.coherency.knots):
-            index, step = np.flatnonzero(members), max(1, _WORKING_SIZE // len(rule.points))
-            density = self.power.density(rule.points) * rule.points**moment
-            for waves in range(0, len(spacing), 8 * step):
-                chosen = slice(waves, waves + 8 * step)
-                lost = self._lost(rule, spacing[chosen], speed[chosen], step)
-                for part in np.array_split(index, 1 + len(index) // step):
-                    response = gain(frequency[part], ratios[part], rule.points) * density
-                    loss[:, part, chosen] = response / expand((response * rule.weights).sum(axis=1)) @ lost.mT
-        return root(np.array([1 - loss[0], -loss[1]])[:, oscillator, wave]).reshape(2, *shape)
+        kept = self._kept(frequency, ratios, spacing, speed, [moment])[0][0]
+        return root(kept[:, oscillator, wave]).reshape(2, *shape)
+
+    def peak_correction(
+        self, period: Batch, damping: Batch, separation: Batch, wave_speed: Batch, duration: float
+    ) -> FloatArray:
+        """The symmetric pattern's mean peak over that under uniform shaking, for a motion of `duration` s.
+
+        Cancelling the resonance leaves a broader band, which peaks higher for the same root mean square. So each
+        response has its own Vanmarcke peak factor, and both have the transient damping.
+        """
+        shape, (frequency, ratios, oscillator), (spacing, speed, wave) = _distinct(
+            period, damping, separation, wave_speed
+        )
+        transient = transient_damping(frequency, ratios, duration)
+        kept, alone = self._kept(frequency, transient, spacing, speed, [0, 1, 2], patterns=1)
+        found = np.empty(len(oscillator))
+        for start in range(0, len(found), _PEAKS_AT_ONCE):
+            part = slice(start, start + _PEAKS_AT_ONCE)
+            own = oscillator[part]
+            found[part] = mean_peak(np.maximum(kept[:, 0, own, wave[part]], 0) * alone[:, own], duration)
+        return (found / mean_peak(alone, duration)[oscillator]).reshape(shape)
 
     def simulated(
         self,
@@ -96,6 +109,33 @@ class SupportLine:
             measured = joint.mean(axis=0) / single.mean(axis=0)
             result[:, :, index] = measured, mean_and_error(joint - measured * single)[1] / single.mean(axis=0)
         return result[:, oscillator, wave].reshape(2, *shape)
+
+    def _kept(
+        self,
+        frequency: FloatArray,
+        ratios: FloatArray,
+        spacing: FloatArray,
+        speed: FloatArray,
+        moments: list[int],
+        patterns: int = 2,
+    ) -> tuple[FloatArray, FloatArray]:
+        """The (moment, pattern, oscillator, wave) share of each spectral moment that is left, and the whole of each."""
+        kept = np.empty((len(moments), patterns, len(frequency), len(spacing)))
+        whole = np.empty((len(moments), len(frequency)))
+        for members, rule in self.power.oscillator_rules(frequency, ratios, self.coherency.knots):
+            index, step = np.flatnonzero(members), max(1, _WORKING_SIZE // len(rule.points))
+            densities = self.power.density(rule.points) * rule.points ** expand(np.array(moments))
+            for waves in range(0, len(spacing), 8 * step):
+                chosen = slice(waves, waves + 8 * step)
+                lost = self._lost(rule, spacing[chosen], speed[chosen], step)[:patterns]
+                for part in np.array_split(index, 1 + len(index) // step):
+                    gains = gain(frequency[part], ratios[part], rule.points)
+                    for own, total, density in zip(kept, whole, densities):
+                        response = gains * density
+                        total[part] = (response * rule.weights).sum(axis=1)
+                        own[:, part, chosen] = -(response / expand(total[part]) @ lost.mT)
+        kept[:, 0] += 1
+        return kept, 2 * whole
 
     def _lost(self, rule: FrequencyRule, spacing: FloatArray, speed: FloatArray, step: int) -> FloatArray:
         """(2, wave, point): weights for ∫ f·Σ Ai·Aj·(1 − ρij) dω. Working with 1 − ρ keeps close supports exact."""

@@ -63,3 +63,21 @@ def test_simulation_confirms_the_correction_and_the_refinement_changes_only_the_
     refined = correction(equivalent_duration=True, grid={"period": [0.2, 0.4, 3]})
     assert_allclose(refined.correction, found.correction, 1e-12)
     assert 1e-5 < np.abs(refined.modified_spectrum / found.modified_spectrum - 1).max() < 0.05
+
+
+@pytest.mark.parametrize("period", [0.27, 0.8, 6])
+def test_the_peak_correction_is_the_ratio_of_two_vanmarcke_peaks_on_a_fine_grid(period):
+    own, w, level = 2 * np.pi / period, np.geomspace(1e-4, 3e3, 200_000), np.linspace(1e-6, 9, 4000)
+    damping = 0.01 / (1 - np.exp(-0.02 * own * 20))
+    alone = LINE.power.density(w) / ((own**2 - w**2) ** 2 + (2 * damping * own * w) ** 2)
+
+    def peak(density):
+        m0, m1, m2 = (np.trapezoid(density * w**n, w) for n in range(3))
+        clumps = 1 - np.exp(-np.sqrt(np.pi / 2) * (1 - m1**2 / m0 / m2) ** 0.6 * level)
+        rate = np.sqrt(m2 / m0) / np.pi * clumps / np.expm1(level**2 / 2)
+        return np.sqrt(m0) * np.trapezoid(1 + np.expm1(-(level**2) / 2) * np.exp(-20 * rate), level)
+
+    expected = peak(alone * (1 + np.exp(-0.125 * w * 0.4 / (2 * np.pi)) * np.cos(0.4 * w)) / 2) / peak(alone)
+    found = correction(period=period, damping=0.01, peak_factor="der_kiureghian")
+    assert found.peak_correction == pytest.approx(expected, rel=1e-5)
+    assert found.peak_spectrum == pytest.approx(expected * found.spectrum.item(), rel=1e-5)

@@ -39,10 +39,15 @@ _VARIABLES = {
     "modified_spectrum": Variable((), "m s-2", "modified pseudo-acceleration"),
     "modified_spectrum_std": Variable((), "m s-2", "standard deviation of the modified pseudo-acceleration"),
 }
+_PEAK = {
+    "peak_correction": Variable((), "1", "spectrum correction with each response's own peak factor"),
+    "peak_spectrum": Variable((), "m s-2", "pseudo-acceleration times the peak correction"),
+}
 _SIMULATED = {
     "simulated_correction": Variable((), "1", "correction measured on simulated motions"),
     "simulated_correction_standard_error": Variable((), "1", "standard error of the simulated correction"),
     "correction_error": Variable((), "1", "error of spectrum correction against simulation", "correction"),
+    "peak_correction_error": Variable((), "1", "error of peak correction against simulation", "peak_correction"),
 }
 _WAVES = ("separation", "wave_speed")
 
@@ -113,7 +118,7 @@ class SpectrumCorrection(OneMotion, Sampling):
             self.coherency.build()
         self.coherency.check(self.wave_speed, float(np.ptp(places) * np.max(separation)))
         notes = {name: note for name, note in spectrum_notes(self.ground()).items() if name == "damping_correction"}
-        return Layout(_VARIABLES | (_SIMULATED if self.samples else {}), {}, notes)
+        return Layout(_VARIABLES | _PEAK | (_SIMULATED if self.samples else {}), {}, notes)
 
     def batched(self) -> set[str]:
         return {"period", "damping", "wave_speed"} | (set() if self.coherency.type == "table" else {"separation"})
@@ -146,11 +151,16 @@ class SpectrumCorrection(OneMotion, Sampling):
             outcome.flag(~motion.covers(period), Status.outside_spectrum_table)
             outcome.caution(period > motion.stated_to, Caution.beyond_stated_spectrum)
         outcome.caution(ground.power_misses(Resonances(expand(period), ground.damping)), Caution.suite_misfit)
+        peak = np.array(np.nan)
+        if {*_PEAK, "peak_correction_error"} & set(layout.variables):
+            peak = line.peak_correction(period, damping, separation, speed, peaks.duration)
+            outcome.values |= dict(zip(_PEAK, (peak, peak * spectrum)))
         if self.samples:
             measured, error = line.simulated(
                 period, damping, separation, speed, ground.envelope, self.samples, self.seed, self._drawn
             )
-            outcome.values |= dict(zip(_SIMULATED, (measured, error, ratio(symmetric, measured) - 1)))
+            errors = (ratio(own, measured) - 1 for own in (symmetric, peak))
+            outcome.values |= dict(zip(_SIMULATED, (measured, error, *errors)))
         return outcome
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
