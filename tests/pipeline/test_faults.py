@@ -129,11 +129,13 @@ def test_neither_a_second_run_nor_an_edit_disturbs_a_run(folder, started):
     expected = computed(study).psa
     write({"a": study})
     process = started(BLOCKS)
+    os.killpg(process.pid, signal.SIGSTOP)
     table.write_text("period [s],Sa [g]\n0,0.9\n3,0.9\n")
     write({"a": study | {"damping": 0.2}})
     for refused in (command("run", "study.yaml"), command("clean")):
         assert refused.returncode == 1
         assert "another run is already using this folder" in refused.stderr
+    os.killpg(process.pid, signal.SIGCONT)
     assert process.wait() == 0
     xr.testing.assert_equal(rsa_kernels.open_results()["a"].psa, expected)
     assert run("study.yaml", "--dry-run")["a"]["computed"] == 4

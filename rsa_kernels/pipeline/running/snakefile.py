@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from rsa_kernels._cache import CACHE_VARIABLE, is_writable, user_cache
 from rsa_kernels.errors import InputError, RunError
+from rsa_kernels.pipeline.running import job_client
 from rsa_kernels.pipeline.running.request import Request, checked_block_seconds
 from rsa_kernels.pipeline.store.folder import STAGES, STORE, Store, read_json
 
@@ -90,8 +91,13 @@ class Pipeline:
         estimate = next((own[block] for own in groups if block in own), {resource: 1})
         return int(estimate[resource] * 2 ** (attempt - 1))
 
-    def command(self, script: str) -> list[str]:
-        return [sys.executable, str(workflow_folder() / "scripts" / f"{script}.py"), self.root]
+    def command(self, script: str, block: str = "") -> list[str]:
+        """Users' code gets a fresh interpreter: forked ones would share random numbers, and skip its exit handlers."""
+        own_code = script == "build_model" or any(
+            block in own["blocks"] for own in self.studies.values() if own["script"]
+        )
+        client = ["-SP", job_client.__file__] if job_client.SERVER_VARIABLE in os.environ and not own_code else []
+        return [sys.executable, *client, str(workflow_folder() / "scripts" / f"{script}.py"), self.root]
 
     def _plan(self, workflow: Any, store: Store) -> None:
         from rsa_kernels.pipeline.reading.study_file import load_study_file

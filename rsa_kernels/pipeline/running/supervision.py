@@ -55,7 +55,7 @@ def launch(plan: Plan, store: Store, executor: Executor, lock: IO[bytes], *, pro
             *executor.command(),
         ],
         cwd=store.root,
-        env=_environment(store),
+        env=_environment(store) | {guardian.MODULES_VARIABLE: "" if remote else " ".join(_modules(plan))},
         start_new_session=remote,  # Whatever ends the command's group, a cluster's jobs must still be cancelled.
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -93,6 +93,14 @@ def ask(store: Store, executor: Executor) -> None:
 def _environment(store: Store) -> dict[str, str]:
     """Snakemake's own cache of the workflow's source stays in the store."""
     return os.environ | job_environment(store) | {"XDG_CACHE_HOME": str(store.cache)}
+
+
+def _modules(plan: Plan) -> list[str]:
+    """What the job server should load, in the order of need. With only the report to write, it would not pay."""
+    own = ("pipeline.jobs.compute", "pipeline.jobs.collect", "pipeline.jobs.tables", "report.study_page")
+    lazy = ("matplotlib.backends.backend_svg", "PIL.PngImagePlugin", "PIL.WebPImagePlugin", "scipy.sparse")
+    modules = [*(f"rsa_kernels.{name}" for name in own), *lazy, "rsa_kernels.report.page"]
+    return modules if any(study.stale for study in plan.studies) else []
 
 
 def _jobs(plan: Plan, store: Store) -> list[_Job]:

@@ -180,6 +180,7 @@ def save_plan(plan: Plan, store: Store) -> None:
             "key": own.key,
             "versions": own.versions,
             "stored": own.stored,
+            "script": bool(own.study.script),
             "inputs": [source.digest for source in own.study.files.values()],
             "blocks": {b.name: {"minutes": b.minutes, "megabytes": b.megabytes} for b in own.blocks},
         }
