@@ -54,6 +54,7 @@ class AccidentalEccentricity:
     """Peak responses when every floor's centre of mass may move by ±`fraction` of the plan across the shaking.
 
     `rows` are (..., response, dof). Each method returns (..., response), for one building or a batch.
+    Those named `_by_sign` return the peaks for +αb and for −αb, of which the others take the larger.
     """
 
     structure: Structure
@@ -71,27 +72,40 @@ class AccidentalEccentricity:
         """CQC with no shift."""
         return self._nominal
 
+    def nominal_by_sign(self) -> list[FloatArray]:
+        return [self._nominal]
+
     def icqc(self) -> FloatArray:
         """Equation 42. It works with σ/(s·s), so modes without participation need no care."""
+        return np.maximum(*self.icqc_by_sign())
+
+    def icqc_by_sign(self) -> list[FloatArray]:
+        """√(R² ± ΔR²), and zero where the first-order change exceeds R²."""
         modes = self.modes
         rate = project(mass_shift(self.structure, self.direction, self._distance, linear=True), modes.shapes)
         change, unit = covariance_rate(modes.frequency, modes.damping, self._participation, rate)
         peak_factor = self._ordinates / np.sqrt(diagonal(unit))
         scaled = self._modal_rows * peak_factor[..., None, :]
-        square = np.abs(bilinear(scaled, change))
+        square = bilinear(scaled, change)
         if (self._nominal == 0).any():  # Terms of repeated modes may cancel, and a root would magnify their rounding.
-            square = np.where(cancelled(square, bilinear(np.abs(scaled), np.abs(change))), 0.0, square)
-        return np.sqrt(self._nominal**2 + square)
+            square = np.where(cancelled(np.abs(square), bilinear(np.abs(scaled), np.abs(change))), 0.0, square)
+        return [np.sqrt(np.maximum(self._nominal**2 + sign * square, 0.0)) for sign in (1, -1)]
 
     def exact(self) -> FloatArray:
         """The larger CQC of the two shifted buildings, each with its own modes."""
-        return np.maximum(*(self._cqc(modes, shifted) for modes, shifted in self.shifted()))
+        return np.maximum(*self.exact_by_sign())
+
+    def exact_by_sign(self) -> list[FloatArray]:
+        return [self._cqc(modes, shifted) for modes, shifted in self.shifted()]
 
     def subspace(self, count: int | None, *, at_least: bool = False) -> FloatArray:
         """As `exact`, with the shifted modes sought among the first `count` nominal ones that can be excited.
 
         With `at_least`, more are taken if those hold too little mass.
         """
+        return np.maximum(*self.subspace_by_sign(count, at_least=at_least))
+
+    def subspace_by_sign(self, count: int | None, *, at_least: bool = False) -> list[FloatArray]:
         modes, keep = self.modes, chosen_modes(self.structure, self.modes, self.direction, count, at_least)
         peaks = []
         for shifted in self._shifted_structures():
@@ -103,7 +117,7 @@ class AccidentalEccentricity:
             )
             held = times(modes.shapes, keep * modes.participation(shifted.loads[self.direction]))
             peaks.append(self._combined(found, found.participation(times(self.structure.mass, held))))
-        return np.maximum(*peaks)
+        return peaks
 
     def subspace_too_small(self, count: int | None, *, at_least: bool = False) -> BoolArray:
         """Whether the modes of `subspace` hold too little of the mass, or of the inertia in twist."""
@@ -115,11 +129,19 @@ class AccidentalEccentricity:
 
         The floor forces F are those that add up to the CQC storey shears.
         """
+        return self._nominal + np.abs(self._under_torques)
+
+    def static_torque_by_sign(self) -> list[FloatArray]:
+        """The static effect is added with its sign, as if every nominal peak were positive."""
+        return [np.abs(self._nominal + sign * self._under_torques) for sign in (1, -1)]
+
+    @cached_property
+    def _under_torques(self) -> FloatArray:
         twist = floor_movements(self.structure, "rotation")
         shear_rows = np.tri(len(twist)).T @ floor_forces(self.structure, self.direction) @ self.modes.shapes
         shear = combine(shear_rows * self._amplitudes[..., None, :], self._correlation)
         torques = -np.diff(shear, append=0) * self._distance
-        return self._nominal + np.abs(static_response(self.structure, self.rows, torques @ twist))
+        return static_response(self.structure, self.rows, torques @ twist)
 
     def shifted(self) -> Iterator[tuple[Modes, Structure]]:
         """The modes and the building for each sign of the shift."""

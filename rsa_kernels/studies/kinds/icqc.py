@@ -1,5 +1,8 @@
 """The kind `icqc`: accidental eccentricity."""
 
+from dataclasses import replace
+from functools import reduce
+from itertools import product
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -9,13 +12,16 @@ from rsa_kernels.dynamics.combination import combine_directions
 from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.icqc import AccidentalEccentricity
+from rsa_kernels.methods.torsion import torsion_amplifier, torsion_ratio
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.ground import Resonances
 from rsa_kernels.motion.suites import Suite
 from rsa_kernels.structures.buildings import floors_of
+from rsa_kernels.structures.floors import LOCATIONS
+from rsa_kernels.structures.model import Responses, Structure
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.base import Ordinates, Sampling, chosen, spectrum_notes, warn_of_misfit
-from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome
+from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome, Variable
 from rsa_kernels.studies.settings.buildings import BuildingSettings
 from rsa_kernels.studies.settings.opensees import OpenSees
 from rsa_kernels.studies.settings.structure import ModeNumber
@@ -24,6 +30,15 @@ from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Number, Sam
 _SPECTRAL = ("nominal", "icqc", "static_torque", "subspace", "exact")
 _MAP = ("eccentricity", "frequency_ratio")
 _EDGE = {"storey": ROOF, "location": "edge_minus"}
+#: Measures of twist: the response whose two edges each compares, its formula and its description.
+_TWIST = {
+    "torsion_ratio": ("drift", torsion_ratio, "torsion ratio of unsigned peak drifts"),
+    "torsion_amplifier": ("displacement", torsion_amplifier, "torsion amplifier Ax of unsigned peak displacements"),
+}
+_UNSIGNED = (
+    "torsion_ratio and torsion_amplifier compare combined peaks, which have no sign, so they understate the twist "
+    "where a floor's edges move opposite ways"
+)
 
 
 class Icqc(structural.TwoWay, Sampling):
@@ -104,7 +119,9 @@ class Icqc(structural.TwoWay, Sampling):
         if "monte_carlo" in approaches:
             variables |= structural.response_variables(found, "_standard_error", (), "standard error of simulated {}")
         labels = {"approach": approaches} | found.labels | structural.mode_labels(structure)
-        return Layout(variables | {"circular_frequency": structural.FREQUENCY}, labels, spectrum_notes(motion))
+        twist = {name: Variable(("approach", "storey"), "1", _TWIST[name][2], name, "exact") for name in _twist(found)}
+        notes = spectrum_notes(motion) | ({"torsion": _UNSIGNED} if twist else {})
+        return Layout(variables | twist | {"circular_frequency": structural.FREQUENCY}, labels, notes)
 
     def batched(self) -> set[str]:
         if "monte_carlo" in (self.approaches or ()):
@@ -115,6 +132,8 @@ class Icqc(structural.TwoWay, Sampling):
     def cost(self, layout: Layout) -> Cost:
         structure, approaches = self.model(), chosen(self.approaches, _SPECTRAL)
         rows = layout.size // len(approaches)
+        if _TWIST.keys() & layout.variables.keys():
+            rows = max(rows, self._needed(structure, layout)[0].rows.shape[-2])
         analyses = (1.5 + 2 * len({"exact", "subspace"} & set(approaches))) * len(self.directions(structure))
         seconds = analyses * (0.55 * structural.solver_seconds(structure) + 3e-9 * rows * structure.size)
         if not isinstance(self.ground(self.direction), DesignSpectrum):
@@ -125,8 +144,8 @@ class Icqc(structural.TwoWay, Sampling):
 
     def compute(self, layout: Layout) -> Outcome:
         structure, approaches = self.model(), chosen(self.approaches, _SPECTRAL)
-        found = self.kept_responses(structure, layout)
-        rows, peaks, errors, outcome = found.rows, [], [], None
+        found, twist = self._needed(structure, layout)
+        rows, peaks, by_sign, errors, outcome = found.rows, [], [], [], None
         count = self.modes or max(3, -(-len(structural.mode_labels(structure)["mode"]) // 3))
         for stream, (direction, factor) in enumerate(self.directions(structure).items()):
             ground = self.ground_model(direction)
@@ -134,9 +153,9 @@ class Icqc(structural.TwoWay, Sampling):
             rule = self.structure.damping_rule()
             analysis = AccidentalEccentricity(structure, rule, spectrum, rows, direction, self.accidental_eccentricity)
             outcome = outcome or structural.begun(structure, analysis.modes)
-            own = {a: getattr(analysis, a)() for a in approaches if a not in ("subspace", "monte_carlo")}
+            own = {a: getattr(analysis, f"{a}_by_sign")() for a in approaches if a not in ("subspace", "monte_carlo")}
             if "subspace" in approaches:
-                own["subspace"] = analysis.subspace(count, at_least=not self.modes)
+                own["subspace"] = analysis.subspace_by_sign(count, at_least=not self.modes)
                 too_few = analysis.subspace_too_small(count, at_least=not self.modes)
                 outcome.caution(too_few, Caution.low_effective_mass, ["subspace"])
             scale = factor * structural.displacement_factors(found, ground.motion)
@@ -145,13 +164,17 @@ class Icqc(structural.TwoWay, Sampling):
                 own["monte_carlo"], error = _simulated(analysis, suite)
                 errors.append(scale * error)
                 warn_of_misfit(outcome, [suite], ["monte_carlo"])
-            peaks.append(scale * structural.by_approach(own, approaches))
+            by_sign.append({a: [scale * peak for peak in own[a]] for a in approaches})
+            larger = {a: reduce(np.maximum, both) for a, both in by_sign[-1].items()}
+            peaks.append(structural.by_approach(larger, approaches))
             spectrum.report(outcome)
             structural.warn_of_simulated_record(outcome, ground, analysis.modes, structure.loads[direction])
             outcome.caution(~analysis.modes.classical, Caution.damping_diagonalised)
             structural.warn_of_missing_mass(outcome, structure, analysis.modes, direction)
         assert outcome is not None
         outcome.values |= structural.named(found, self._both(peaks))
+        if twist:
+            outcome.values |= self._twist_measures(found, twist, by_sign)
         if errors:
             means = [peak[approaches.index("monte_carlo")] for peak in peaks]
             spread = self._both([mean + error for mean, error in zip(means, errors)]) - self._both(means)
@@ -166,15 +189,43 @@ class Icqc(structural.TwoWay, Sampling):
         both = [structural.resonances_of(modes, shifted.loads[direction]) for modes, shifted in analysis.shifted()]
         return Resonances(np.hstack([own.period for own in both]), np.hstack([own.damping for own in both]))
 
+    def _needed(self, structure: Structure, layout: Layout) -> tuple[Responses, list[str]]:
+        """The responses to compute, and the measures of twist that are kept. These need both edges."""
+        whole = self.responses(structure)
+        if twist := [name for name in _twist(whole) if name in layout.variables]:
+            compared = {_TWIST[name][0]: Variable((), "", "", _TWIST[name][0]) for name in twist}
+            layout = replace(
+                layout, variables=layout.variables | compared, labels=layout.labels | {"location": [*LOCATIONS]}
+            )
+        return structural.narrowed(whole, layout), twist
+
+    def _twist_measures(
+        self, found: Responses, names: list[str], by_sign: list[dict[str, list[FloatArray]]]
+    ) -> dict[str, FloatArray]:
+        """The largest over the shifted buildings, each with its directions combined first."""
+        values: dict[str, dict[str, FloatArray]] = {name: {} for name in names}
+        for approach in by_sign[0]:
+            cases = [found.split(self._both(list(peaks))) for peaks in product(*(own[approach] for own in by_sign))]
+            for name in names:
+                family, measure, _ = _TWIST[name]
+                values[name][approach] = reduce(np.maximum, (measure(case[family][..., 1:]) for case in cases))
+        return {name: structural.by_approach(own, own) for name, own in values.items()}
+
     def _both(self, peaks: list[FloatArray]) -> FloatArray:
         return peaks[0] if len(peaks) == 1 else combine_directions(peaks[0], peaks[1], self.directional_rule)
 
 
-def _simulated(analysis: AccidentalEccentricity, suite: Suite) -> tuple[FloatArray, FloatArray]:
-    """The larger of the two shifted buildings' mean peaks, and its standard error."""
+def _twist(found: Responses) -> list[str]:
+    """The measures that floors with edges have, unless a response of the user's has the name."""
+    taken = {family.name for family in found.families}
+    return [name for name in _TWIST if name not in taken and found.labels.get("location") == LOCATIONS]
+
+
+def _simulated(analysis: AccidentalEccentricity, suite: Suite) -> tuple[list[FloatArray], FloatArray]:
+    """The two shifted buildings' mean peaks, and the standard error of the larger."""
     steppers = [
         Stepper([modal_oscillators(modes, analysis.rows, shifted.loads[analysis.direction])], suite.time_step)
         for modes, shifted in analysis.shifted()
     ]
     mean, error = mean_and_error(np.array([[stepper.peaks([motion]) for stepper in steppers] for motion in suite]))
-    return mean.max(axis=0), np.where(mean[0] >= mean[1], error[0], error[1])
+    return list(mean), np.where(mean[0] >= mean[1], error[0], error[1])
