@@ -56,6 +56,8 @@ STRUCTURES = {
     "rayleigh": UNIFORM | {"damping_model": "rayleigh"},
     "rayleigh by periods": UNIFORM | {"damping_model": "rayleigh", "rayleigh_periods": [2, 0.5]},
     "dashpots": DAMPED,
+    "column layout": DAMPED | {"frequency_ratio": None, "column_layout": "i"},
+    "column layout without dashpots": UNIFORM | {"frequency_ratio": None, "column_layout": "i"},
     "table": forms.as_table(UNIFORM),
     "frames": FRAMES,
     "full frames": forms.as_frames(UNIFORM, full=True),

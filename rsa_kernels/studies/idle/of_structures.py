@@ -58,7 +58,7 @@ IDLE = [
     Idle(StructureSettings, "rayleigh_modes", lambda p, s: s.rayleigh_periods, "`rayleigh_periods` takes its place"),
     Idle(
         StructureSettings,
-        "torsional_dashpot_ratio",
+        "torsional_dashpot_ratio x_dashpot_factor",
         lambda p, s: s.damping_model != "dashpots",
         "only `damping_model: dashpots` takes it",
         under=_UNDER_MODEL,

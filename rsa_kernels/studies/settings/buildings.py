@@ -4,14 +4,16 @@ from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
+from pydantic import PrivateAttr
 
-from rsa_kernels._arrays import FloatArray, diagonal, diagonal_matrix, project
+from rsa_kernels._arrays import Batch, FloatArray, diagonal, diagonal_matrix, expand, project
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.structures import buildings
 from rsa_kernels.structures.buildings import floors_of
 from rsa_kernels.structures.model import Frames, Structure
 from rsa_kernels.structures.rigid import rigid_remarks, softened
 from rsa_kernels.structures.storey_files import read_storey_building
+from rsa_kernels.studies.settings.column_layout import LetterOrPoints, checked_layout
 from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, Storeys, one_each
 from rsa_kernels.studies.settings.values import (
     ONE_OR_MANY,
@@ -57,16 +59,25 @@ class UniformBuilding(BuildingSettings):
     period: Seconds | None = setting(None, "The uncoupled fundamental period in y.")
     storey_frequency: Hertz | None = setting(None, "√(Ky/m)/2π, in place of `period`.")
     eccentricity: Ratio = setting(0.0, "e/r.")
-    frequency_ratio: Annotated[float, Number(least=0, most=1000)] = setting(
-        REQUIRED, "Ω, with Ω² = Kθ/(r²·Ky) about the centre of mass. It must exceed abs(e/r)."
+    frequency_ratio: Annotated[float, Number(least=0, most=1000)] | None = setting(
+        None, "Ω, with Ω² = Kθ/(r²·Ky) about the centre of mass. It must exceed abs(e/r). Give it or `column_layout`."
+    )
+    column_layout: LetterOrPoints | None = setting(
+        None,
+        "Equal columns, from which Ω and ψ follow: their [x, y] from the centre of mass, or a letter of "
+        "Ghafory-Ashtiany and Singh's Table 2.1. Their mean x adds to `eccentricity`.",
+    )
+    x_dashpot_factor: Factor | None = setting(
+        None, "With `column_layout`: a column's dashpot per unit stiffness along x, over that along y. 1 by default."
     )
     stiffness_ratio: Factor = setting(1.0, "Kx/Ky.")
     storey_height: Length = setting(3.0, "Of each storey.")
+    _instead: tuple[Batch, Batch, Batch | None] | None = PrivateAttr(None)
 
     BATCHED: ClassVar[tuple[str, ...]] = (
         *BuildingSettings.BATCHED,
         *("floor_mass", "period", "storey_frequency", "eccentricity", "frequency_ratio"),
-        *("stiffness_ratio", "storey_height"),
+        *("stiffness_ratio", "storey_height", "x_dashpot_factor"),
     )
 
     def states_period(self) -> bool:
@@ -75,13 +86,51 @@ class UniformBuilding(BuildingSettings):
     def storey_names(self) -> tuple[str, ...]:
         return ()
 
+    def remarks(self) -> list[str]:
+        total = self.ratios()[0]
+        if not np.any(self.eccentricity) or np.all(total == self.eccentricity):
+            return super().remarks()
+        own = np.ravel(total - self.eccentricity)[0]
+        return [
+            f"The columns stand off centre by e/r = {own:.3g}, and `eccentricity` adds to that.",
+            *super().remarks(),
+        ]
+
+    def ratios(self) -> tuple[Batch, Batch, Batch | None]:
+        """e/r, Ω and ψ, as they are stated or as the columns give them."""
+        if self._instead is not None:
+            return self._instead
+        self.one_of("frequency_ratio", "column_layout")
+        self.one_of("torsional_dashpot_ratio", "column_layout", required=False)
+        if self.column_layout is None:
+            if self.x_dashpot_factor is not None:
+                raise SettingError("x_dashpot_factor", "it needs `column_layout`. Give that, or remove it.")
+            assert self.frequency_ratio is not None
+            return self.eccentricity, self.frequency_ratio, self.torsional_dashpot_ratio
+        layout = checked_layout(self.column_layout, self.plan)
+        dashpots = self.stiffness_ratio * (1.0 if self.x_dashpot_factor is None else self.x_dashpot_factor)
+        return self.eccentricity + layout.x, np.sqrt(layout.twist(self.stiffness_ratio)), layout.twist(dashpots)
+
+    def with_ratios(self, frequency_ratio: Batch, torsional_dashpot_ratio: Batch | None) -> "UniformBuilding":
+        """The same building with another Ω and ψ."""
+        changed = self.model_copy()
+        changed._instead = self.ratios()[0], frequency_ratio, torsional_dashpot_ratio
+        return changed
+
+    def _with_dashpots(self, structure: Structure) -> Structure:
+        damped = buildings.with_storey_dashpots(structure, self.damping, self.ratios()[2])
+        if self.x_dashpot_factor is None:
+            return damped
+        along_x = np.arange(structure.size) < self.storeys
+        return replace(damped, dashpots=damped.dashpots * np.where(along_x, expand(self.x_dashpot_factor, 2), 1.0))
+
     def _assembled(self) -> Structure:
         self.one_of("period", "storey_frequency")
         if self.period is None:
             frequency = 2 * np.pi * np.asarray(self.storey_frequency)
         else:
             frequency = np.asarray(buildings.storey_frequency_for(self.period, self.storeys))
-        ratios = self.eccentricity, self.frequency_ratio, self.stiffness_ratio
+        ratios = *self.ratios()[:2], self.stiffness_ratio
         return buildings.uniform_building(
             self.storeys, self.plan, self.floor_mass, frequency, *ratios, self.storey_height
         )
