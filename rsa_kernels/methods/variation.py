@@ -1,13 +1,12 @@
 """How uncertain mass, stiffness, eccentricity and damping change a structure, in its nominal modal coordinates."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from rsa_kernels._arrays import (
-    Batch,
     FloatArray,
     Matrix,
     diagonal_matrix,
@@ -19,7 +18,6 @@ from rsa_kernels._arrays import (
 from rsa_kernels.dynamics.modes import Damping, Modes
 from rsa_kernels.errors import InputError, suggest
 from rsa_kernels.structures.buildings import floors_of, from_storeys, to_storeys
-from rsa_kernels.structures.floors import width_across
 from rsa_kernels.structures.model import Response, Responses, Structure
 
 SOURCES = ("mass", "stiffness", "eccentricity", "damping")
@@ -34,15 +32,6 @@ class System:
     stiffness: FloatArray
     participation: FloatArray
     rows: FloatArray
-
-
-def column_moments(structure: Structure, direction: str, columns: Batch, drift: Response) -> Responses:
-    """A column with 1/`columns` of its storey's stiffness, at each location: half its shear times the height."""
-    floors = floors_of(structure)
-    axis = floors.axes.index(direction)
-    factor = to_storeys(structure.stiffness, len(floors.axes))[..., axis, axis] / expand(columns) * floors.height / 2
-    rows = expand(np.repeat(factor, len(drift.rows) // len(width_across(structure, direction)), axis=-1)) * drift.rows
-    return Responses((Response("column_moment", drift.dims, rows, "N m", "column moment", True),))
 
 
 @dataclass(frozen=True)
@@ -94,6 +83,18 @@ class Variation:
             frequency = self.modes.frequency
             damping = 2 * expand(self.damping.ratio, 2) * stiffness / (expand(frequency) + frequency[..., None, :])
         return replace(zero, damping=damping, stiffness=stiffness, rows=rows)
+
+    def whole_rates(self, sources: Sequence[str]) -> System:
+        """For factors on the whole structure, along a first axis before the batch's. It has no rows."""
+        whole = replace(self, per_storey=False) if self.per_storey else self
+        changes = [whole.rate(source) for source in sources]
+        parts = [(own.mass, own.damping, own.stiffness, expand(own.participation)) for own in changes]
+        shapes = [part.shape[:-2] for own in parts for part in own]
+        batch = np.broadcast_shapes(self.modes.damping_matrix.shape[:-2], *shapes)
+        mass, damping, stiffness, participation = (
+            np.array([np.broadcast_to(part, batch + part.shape[-2:]) for part in same]) for same in zip(*parts)
+        )
+        return System(mass, damping, stiffness, participation[..., 0], np.empty(0))
 
     def varied(self, factors: Mapping[str, FloatArray]) -> System:
         """One structure under (sample, part) factors by source, with samples along the first axis."""
@@ -184,7 +185,9 @@ class Variation:
     @cached_property
     def _with_stiffness(self) -> FloatArray:
         return self._by_row(
-            lambda family: family.resultant or (family.elastic and not (self.report and family.name == "column_moment"))
+            lambda family: (
+                family.resultant or (family.elastic and not (self.report and family.name.endswith("column_moment")))
+            )
         )
 
     @cached_property

@@ -34,12 +34,10 @@ def variables(structure: Structure) -> dict[str, Variable]:
 
 def values(variation: Variation, sources: list[str]) -> dict[str, FloatArray]:
     """For factors on the whole structure. `variation` must hold every mode."""
-    whole, modes, floors = replace(variation, per_storey=False), variation.modes, variation.structure.floors
-    changes = [whole.rate(source) for source in sources]
-    batch = np.broadcast_arrays(modes.damping_matrix, *(m for c in changes for m in (c.mass, c.damping, c.stiffness)))
-    mass, damping, stiffness = (np.array(batch[start::3]) for start in (1, 2, 3))
-    real = real_eigen_derivatives(modes.frequency, mass, stiffness)
-    damped = complex_eigen_derivatives(modes.frequency, modes.damping_matrix, mass, damping, stiffness)
+    change, modes, floors = variation.whole_rates(sources), variation.modes, variation.structure.floors
+    real = real_eigen_derivatives(modes.frequency, change.mass, change.stiffness)
+    rates = change.mass, change.damping, change.stiffness
+    damped = complex_eigen_derivatives(modes.frequency, modes.damping_matrix, *rates)
     found = {
         "eigenvalue": real.values,
         "eigenvalue_rate": np.moveaxis(real.value_rates, 0, -2),

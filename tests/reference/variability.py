@@ -44,8 +44,10 @@ class Varied:
         found = building.responses(direction, stiffness)
         if building.frames:
             return found | {"frame_shear": found["frame_shear"] * factors[:, None, None]}
-        springs = building.blocks[:, "xy".index(direction), "xy".index(direction)] * factors / 16
-        return found | {"column_moment": (springs * building.heights / 2)[:, None, None] * found["drift"]}
+        for name, axis in (("column_moment", direction), ("cross_column_moment", "xy".replace(direction, ""))):
+            springs = building.blocks[:, "xy".index(axis), "xy".index(axis)] * factors / 16
+            found[name] = (springs * building.heights / 2)[:, None, None] * building.responses(axis)["drift"]
+        return found
 
     def rms(self, approach, source=None, factors=None):
         """With one source multiplied by a factor for each storey."""

@@ -16,6 +16,7 @@ from rsa_kernels.studies.settings.motions.choice import Simulated
 from rsa_kernels.studies.structural import TwoWay
 
 _OF_SAMPLES = "seed samples rise_time decay_time simulation_step"
+_COLUMN_MOMENTS = [f"{own}column_moment_{end}" for own in ("", "cross_", "each_") for end in ("rms", "slope")]
 _STEPPED = ("monte_carlo", "time_history")
 _SPECTRAL = ResponseSpectrum | Icqc | ModalResponse
 _TAKE_RECORDS = Icqc | ModalResponse | OrderedPeaksStudy
@@ -160,7 +161,13 @@ IDLE = [
     Idle(Icqc, "accidental_eccentricity", lambda p, s: p.runs_only("nominal"), "`nominal` moves no mass"),
     Idle(Cov, "samples seed", lambda p, s: not p.runs("sampled"), "only the approach `sampled` takes it"),
     Idle(Cov, "samples seed", lambda p, s: _varying_factors(p, s) < 2, "one varying factor needs no sampling"),
-    Idle(Cov, "columns", lambda p, s: not p.keeps("column_moment_rms"), "the results have no rms column moment"),
+    Idle(Cov, "columns", lambda p, s: not p.keeps(*_COLUMN_MOMENTS), "the results have no rms column moment"),
+    Idle(
+        Cov,
+        "slopes",
+        lambda p, s: s.slopes and not ({"per", "eigenproblem"} & set(p.kept.labels) or p.keeps("effective_mass")),
+        "`outputs` keeps none of them",
+    ),
     Idle(
         Cov,
         "eigen_derivatives",

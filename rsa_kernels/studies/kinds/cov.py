@@ -7,15 +7,16 @@ import numpy as np
 from rsa_kernels._arrays import Batch, FloatArray, expand, root, stack
 from rsa_kernels.dynamics.modes import solve_modes
 from rsa_kernels.errors import SettingError, placed
+from rsa_kernels.methods.column_moments import column_moments
 from rsa_kernels.methods.sensitivity import first_order, sampled
-from rsa_kernels.methods.variation import SOURCES, Variation, column_moments
+from rsa_kernels.methods.variation import SOURCES, Variation
 from rsa_kernels.motion.power import PowerSpectrum
 from rsa_kernels.structures.buildings import floors_of, to_storeys
 from rsa_kernels.structures.floors import with_slight_inertia
 from rsa_kernels.structures.model import Responses, Structure
-from rsa_kernels.studies import eigen_outputs, structural
+from rsa_kernels.studies import cov_slopes, eigen_outputs, structural
 from rsa_kernels.studies.base import chosen, spectrum_notes
-from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome, Status, WideTable
+from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome, Status, Variable, WideTable
 from rsa_kernels.studies.settings.buildings import BuildingSettings, StoreyTable, UniformBuilding
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, REQUIRED, Choice, Number, Seed, Settings, Whole, setting
 
@@ -24,6 +25,10 @@ _FIRST_ORDER = ("normal_modes", "complex_modes")
 _X = ("eccentricity", "frequency_ratio")
 _EXACT = {"approach": "complex_modes"}
 _MAX_MODES = 400
+_OF_LAYOUT = {
+    "layout_stiffness_ratio": Variable((), "1", "Ω² of the column layout"),
+    "layout_dashpot_ratio": Variable((), "1", "ψ of the column layout"),
+}
 
 
 class Uncertainty(Settings):
@@ -47,7 +52,10 @@ class Cov(structural.Shaken):
     convention: Annotated[str, Choice("physical", "report")] = setting(
         "physical", "`report` reproduces the printed tables, for a `uniform_building`."
     )
-    columns: Annotated[int, Whole(1, 100_000)] = setting(16, "A column has its storey's stiffness over this number.")
+    columns: Annotated[int, Whole(1, 100_000)] | None = setting(
+        None, "A column has its storey's stiffness over this number: 16, or as many as `column_layout` lists."
+    )
+    slopes: bool = setting(False, "Add the plain derivatives of responses, frequencies and damping, with figures.")
     eigen_derivatives: bool = setting(True, "Keep the derivatives of real and complex eigenvalues and modes.")
     samples: Annotated[int, Whole(16, 100_000)] = setting(
         512, "Sobol points for `sampled`, where several factors vary."
@@ -107,6 +115,7 @@ class Cov(structural.Shaken):
             "damping",
             {"approach": "normal_modes"},
         ),
+        *cov_slopes.FIGURES,
     )
     TABLES: ClassVar[tuple[WideTable, ...]] = (
         WideTable("base_shear_cov", "shear_cov", "source", {"storey": 1}),
@@ -125,13 +134,12 @@ class Cov(structural.Shaken):
             return super().model()
         if not isinstance(settings, UniformBuilding) or self.variation.per_storey or self.direction != "y":
             raise SettingError("convention", "`report` is for a `uniform_building` shaken along y, varying as a whole.")
-        lost, dashpots = settings.eccentricity**2, settings.torsional_dashpot_ratio
-        terms = {
-            "frequency_ratio": root(np.asarray(settings.frequency_ratio**2 - lost)),
-            "torsional_dashpot_ratio": None if dashpots is None else dashpots - lost,
-        }
         with placed("structure"):
-            return settings.model_copy(update=terms).build()
+            eccentricity, twist, dashpots = settings.ratios()
+            lost = eccentricity**2
+            return settings.with_ratios(
+                root(np.asarray(twist**2 - lost)), None if dashpots is None else dashpots - lost
+            ).build()
 
     def layout(self) -> Layout:
         structure, motion = self.model(), self.ground(self.direction)
@@ -151,12 +159,14 @@ class Cov(structural.Shaken):
             | describe(found, "_rate", ("approach", "parameter"), "d ln(rms {})/d ln(parameter)", None, "1")
             | {"circular_frequency": structural.FREQUENCY}
             | (eigen_outputs.variables(structure) if self.eigen_derivatives else {})
+            | (cov_slopes.variables(found) if self.slopes else {})
+            | self._layout_variables()
         )
         labels = {
             "approach": chosen(self.approaches, _FIRST_ORDER),
             "source": [*sources, "combined"],
             "parameter": sources,
-        }
+        } | cov_slopes.labels(sources, self._eccentricity() is not None)
         notes = {name: note for name, note in spectrum_notes(motion).items() if name == "displacements"}
         return Layout(variables, labels | found.labels | modes | eigen_outputs.LABELS, notes)
 
@@ -195,7 +205,7 @@ class Cov(structural.Shaken):
         at = structural.resonances_of(variation.modes, structure.loads[self.direction])
         outcome.caution(ground.power_misses(at), Caution.suite_misfit)
         spreads: dict[str, Batch] = {source: getattr(self.variation, source) for source in sources}
-        results = {}
+        results, scale = {}, cov_slopes.scales(sources, self._eccentricity())
         for approach in approaches:
             if approach == "sampled":
                 results[approach] = self._sampled(variation, power, spreads, outcome.status == Status.ok)
@@ -203,12 +213,20 @@ class Cov(structural.Shaken):
                 results[approach] = _first_order(variation, power, spreads, approach == "normal_modes")
             undefined = np.isnan(results[approach]["_cov"]).any(axis=-2) & (results[approach]["_rms"] != 0)
             outcome.caution(undefined.any(axis=-1), Caution.approach_undefined, [approach])
-        for suffix, inner in (("_rms", 1), ("_cov", 2), ("_rate", 2)):
+            if self.slopes:
+                rms, rate = results[approach]["_rms"][..., None, :], results[approach]["_rate"]
+                results[approach]["_slope"] = np.where(rms == 0, 0.0, rate * rms) * expand(scale)
+        for suffix, inner in (("_rms", 1), ("_cov", 2), ("_rate", 2), *[("_slope", 2)] * self.slopes):
             values = structural.by_approach({name: own[suffix] for name, own in results.items()}, approaches, inner)
-            factors = structural.displacement_factors(found, ground.motion) if suffix == "_rms" else 1
+            factors = structural.displacement_factors(found, ground.motion) if suffix in ("_rms", "_slope") else 1
             outcome.values |= structural.named(found, values * factors, suffix)
         if set(eigen_outputs.variables(structure)) & set(layout.variables):
             outcome.values |= eigen_outputs.values(variation_of(None), sources)
+        if layout.families & set(cov_slopes.MODAL):
+            outcome.values |= cov_slopes.modal_values(variation_of(None), sources, scale)
+        if isinstance(self.structure, UniformBuilding) and self.structure.column_layout:
+            _, twist, dashpots = self.structure.ratios()
+            outcome.values |= dict(zip(_OF_LAYOUT, (twist**2, np.asarray(dashpots))))
         structural.warn_of_missing_mass(outcome, structure, variation.modes, self.direction)
         return outcome
 
@@ -216,8 +234,20 @@ class Cov(structural.Shaken):
         found = self.responses(structure)
         if not isinstance(self.structure, UniformBuilding | StoreyTable):
             return found
-        drift = next(family for family in found.families if family.name == "drift")
-        return found + column_moments(structure, self.direction, self.columns, drift)
+        listed = getattr(self.structure, "column_layout", None)
+        if not isinstance(listed, list):
+            return found + column_moments(structure, self.direction, self.columns or 16)
+        if self.columns not in (None, len(listed)):
+            raise SettingError("columns", f"`column_layout` lists {len(listed)} columns. Remove `columns`.")
+        return found + column_moments(structure, self.direction, len(listed), np.array(listed))
+
+    def _eccentricity(self) -> Batch | None:
+        return self.structure.ratios()[0] if isinstance(self.structure, UniformBuilding) else None
+
+    def _layout_variables(self) -> dict[str, Variable]:
+        if not getattr(self.structure, "column_layout", None):
+            return {}
+        return dict(list(_OF_LAYOUT.items())[: 1 + (self.structure.damping_model == "dashpots")])
 
     def _sources(self, structure: Structure) -> list[str]:
         floors = structure.floors
