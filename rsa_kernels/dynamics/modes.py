@@ -25,6 +25,7 @@ from rsa_kernels.dynamics.graded import refined, spread_widely
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.dynamics.repeated_modes import REPEATED, alike, gathering_turn, uncoupling_turn, with_whole_last_group
 from rsa_kernels.dynamics.rounding import NEGLIGIBLE, cancelled, significant, significant_rows, without_stray_movements
+from rsa_kernels.dynamics.sharing import shared
 from rsa_kernels.structures.matrices import condensed_basis, sparse_factor
 from rsa_kernels.structures.model import Structure
 
@@ -123,11 +124,11 @@ def solve_modes(structure: Structure, damping: Damping | None = None, *, along: 
     mass, stiffness, idle = structure.mass, structure.stiffness, np.empty(0)
     apart = [axis for axis in structure.uncoupled if along and axis != along]
     if structure.reduced_modes:
-        values, shapes = basis_modes(mass, stiffness, structure.max_modes or structure.reduced_modes)
+        values, shapes = shared(basis_modes)(mass, stiffness, structure.max_modes or structure.reduced_modes)
     elif structure.sparse:
         values, shapes = _lowest_whole_groups(mass, stiffness, structure.max_modes or 1)
     elif structure.massless:
-        basis = condensed_basis(mass, stiffness, structure.massless)
+        basis = shared(condensed_basis)(mass, stiffness, structure.massless)
         values, vectors = eigenpairs(project(mass, basis), project(stiffness, basis))
         values, shapes = _first_whole_groups(values, basis @ vectors, structure.max_modes)
     elif apart and structure.floors:
@@ -162,6 +163,7 @@ def damped(modes: Modes, structure: Structure, damping: Damping) -> Modes:
     return replace(modes, damping=(expand(by_mass) / frequency + expand(by_stiffness) * frequency) / 2)
 
 
+@shared
 def eigenpairs(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:
     """ω² and mass-normalised shapes of stacks of dense matrices."""
     standard, transform = _standard(mass, stiffness)
@@ -233,6 +235,7 @@ def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:
     return values, shapes[..., np.argsort(order), :]
 
 
+@shared
 def _eigenvalues(mass: FloatArray, stiffness: FloatArray) -> FloatArray:
     values = np.linalg.eigvalsh(_standard(mass, stiffness)[0])
     return eigenpairs(mass, stiffness)[0] if spread_widely(values).any() else values
@@ -256,6 +259,7 @@ def _first_whole_groups(values: FloatArray, shapes: FloatArray, count: int | Non
     return values[..., :count], shapes[..., :count]
 
 
+@shared
 def _lowest_whole_groups(mass: Matrix, stiffness: Matrix, count: int) -> tuple[FloatArray, FloatArray]:
     """The first `count` modes, and any more that share the last one's frequency."""
     available, spare = max(count, int(np.count_nonzero(mass.diagonal())) - 1), 2

@@ -34,6 +34,7 @@ FREQUENCY = Variable(("mode",), "rad s-1", "undamped circular frequency")
 OrthogonalRatio = Annotated[float, Number(least=0, most=10)]
 #: The least share of the excited mass for which a mode's period must have its spectrum.
 _MATTERS = 0.05
+_DAMPING = ("damping", "damping_model", "rayleigh_modes", "rayleigh_periods", "torsional_dashpot_ratio")
 
 
 class WithStructure(Study):
@@ -66,7 +67,7 @@ class WithStructure(Study):
         return float(f"{solve_modes(self.model(), rule).damping[0]:.2g}")
 
     def structure_batched(self) -> set[str]:
-        return {f"structure.{name}" for name in self.structure.BATCHED}
+        return {f"structure.{name}" for name in self.structure.batched()}
 
 
 class Shaken(WithStructure, OneMotion):
@@ -194,6 +195,12 @@ def warn_of_simulated_record(outcome: Outcome, ground: Ground, modes: Modes, *lo
     """A simulated record is the same for every structure, so it can be checked at its periods but not mended."""
     if isinstance(ground.motion, SimulatedRecord):
         outcome.caution(ground.record_misses(resonances_of(modes, *loads)), Caution.suite_misfit)
+
+
+def keeps_modes(dotted: str) -> bool:
+    """Whether a setting leaves the undamped eigenproblems as they are. Only speed depends on this being right."""
+    home, name, *_ = *dotted.split("."), ""
+    return name in _DAMPING if home == "structure" else home not in ("accidental_eccentricity", "variation")
 
 
 def solver_seconds(structure: Structure) -> float:

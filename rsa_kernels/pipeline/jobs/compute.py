@@ -1,26 +1,26 @@
 """Computing a block: batches of points go through their kind, and come back as rows."""
 
 import ctypes
-import itertools
 import logging
 import math
 import platform
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, IntArray
+from rsa_kernels.dynamics.sharing import sharing
 from rsa_kernels.errors import InputError
+from rsa_kernels.pipeline.jobs.batches import Batch, tiles
 from rsa_kernels.pipeline.jobs.search import run_search
 from rsa_kernels.pipeline.jobs.task import read_task, snapshots
-from rsa_kernels.pipeline.reading.axes import Side, identities
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.pipeline.reading.validation import validate, with_values
 from rsa_kernels.pipeline.store.block_files import Part, Work, write_block
@@ -32,8 +32,11 @@ from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.contract import Flagged, Layout, Outcome, Status
 from rsa_kernels.studies.kinds.custom import Custom
 from rsa_kernels.studies.own_code.loading import Reads
+from rsa_kernels.studies.structural import WithStructure
 
 _LOG = logging.getLogger(__name__)
+#: The batched settings on which the form of a structure can depend.
+_FORMING = ("structure.frames.", "structure.floors.", "structure.mass_offset_")
 Arrays = dict[str, FloatArray]
 
 
@@ -76,32 +79,49 @@ def _compute_box(
     """One part for each combination of the values that cannot be batched. `read` gains what a user's code opens."""
     paths = {name: tuple(path) for name, path in task["paths"].items()}
     exact = object if task["script"] else float  # A user's function gets whole numbers as they were written.
-    batched = [{name: np.array(own, exact) for name, own in side.items() if name in task["batched"]} for side in box]
     definition = task["definition"] | {"outputs": scope.outputs}
-    for groups in itertools.product(*(_looped_groups(side, task["batched"]) for side in box)):
-        mesh = [positions.ravel() for positions in np.meshgrid(*groups, indexing="ij")]
-        rows = start + np.atleast_1d(np.ravel_multi_index(mesh, shape_of(box)) if box else 0)
-        first = {name: own[group[0]] for side, group in zip(box, groups) for name, own in side.items()}
-        try:
-            study = validated(with_values(definition, ((paths[name], own) for name, own in first.items())))
-            study, whole, layout = _within(study, scope)
-        except InputError as error:
-            _LOG.warning("invalid settings at %s: %s", first, error)
-            empty = Layout({}, {}, {"invalid_settings": str(error)})
-            yield Part(empty, _rows(_flagged(Status.invalid_settings), empty, empty, len(rows)) | {"row": rows})
-            continue
-        arrays = {paths[n]: own[at] for side, at in zip(batched, mesh) for n, own in side.items()}
-        size = study.cost(layout).batch if arrays else 1
-        chunks = np.array_split(np.arange(len(rows)), -(-len(rows) // size))
-        if isinstance(study, Custom):
-            for chunk in chunks:
-                yield from _own_parts(
-                    study, Path(task["script"]), {p: own[chunk] for p, own in arrays.items()}, rows[chunk]
-                )
-            read |= study.files_read(Path(task["script"]))
-            continue
-        results = _joined([_compute_batch(study, whole, layout, arrays, chunk) for chunk in chunks])
-        yield Part(replace(layout, labels=_with_approaches(layout, whole)), results | {"row": rows})
+
+    def settings(batch: Batch) -> Study:
+        return validated(with_values(definition, ((paths[name], own) for name, own in batch.first.items())))
+
+    for tile in tiles(box, task["batched"], task["tile"], exact):
+        with sharing() if task["tile"] else nullcontext():
+            for batch in (alike for mixed in tile for alike in _sorted_out(mixed, settings, paths)):
+                arrays, rows = {paths[name]: own for name, own in batch.arrays.items()}, start + batch.rows
+                try:
+                    study, whole, layout = _within(settings(batch), scope)
+                except InputError as error:
+                    _LOG.warning("invalid settings at %s: %s", batch.first, error)
+                    empty = Layout({}, {}, {"invalid_settings": str(error)})
+                    yield Part(empty, _rows(_flagged(Status.invalid_settings), empty, empty, len(rows)) | {"row": rows})
+                    continue
+                size = study.cost(layout).batch if arrays else 1
+                chunks = np.array_split(np.arange(len(rows)), -(-len(rows) // size))
+                if isinstance(study, Custom):
+                    script = Path(task["script"])
+                    for chunk in chunks:
+                        yield from _own_parts(study, script, {p: own[chunk] for p, own in arrays.items()}, rows[chunk])
+                    read |= study.files_read(script)
+                    continue
+                results = _joined([_compute_batch(study, whole, layout, arrays, chunk) for chunk in chunks])
+                yield Part(replace(layout, labels=_with_approaches(layout, whole)), results | {"row": rows})
+
+
+def _sorted_out(batch: Batch, settings: Callable[[Batch], Study], paths: dict[str, KeyPath]) -> list[Batch]:
+    """A batch apart by the form of its structures. One that is unlike any other is given its plain settings."""
+    if not any(name.startswith(_FORMING) for name in batch.arrays):
+        return [batch]
+    try:
+        structure = cast(WithStructure, settings(batch)).structure
+        arrays = {paths[name][1:]: own for name, own in batch.arrays.items() if paths[name][0] == "structure"}
+        count = batch.places.shape[1]
+        chunks = np.array_split(np.arange(count), -(-count // structure.forms_at_once()))
+        found = [with_values(structure, ((path, own[at]) for path, own in arrays.items())).forms() for at in chunks]
+    except InputError:
+        return [batch]
+    forms = np.concatenate([np.broadcast_to(own, len(at)) for own, at in zip(found, chunks)])
+    alone = [replace(batch.take(at), arrays={}) for at in np.flatnonzero(forms < 0)[:, None]]
+    return [batch.take(np.flatnonzero(forms == form)) for form in np.unique(forms[forms >= 0])] + alone
 
 
 def _own_parts(study: Custom, script: Path, arrays: dict[KeyPath, FloatArray], rows: IntArray) -> Iterator[Part]:
@@ -109,17 +129,6 @@ def _own_parts(study: Custom, script: Path, arrays: dict[KeyPath, FloatArray], r
         layout = study.kept(group.layout)
         found = _rows(group.outcome, group.layout, layout, len(group.points))
         yield Part(replace(layout, labels=_with_approaches(layout, group.layout)), found | {"row": rows[group.points]})
-
-
-def _looped_groups(side: Side, batched: list[str]) -> list[IntArray]:
-    """A side's positions, grouped by the values that cannot be batched."""
-    looped = [own for name, own in side.items() if name not in batched]
-    if not looped:
-        return [np.arange(shape_of([side])[0])]
-    groups: dict[tuple[Any, ...], list[int]] = {}
-    for index, row in enumerate(identities(looped)):
-        groups.setdefault(row, []).append(index)
-    return [np.array(positions) for positions in groups.values()]
 
 
 def _within(study: Study, scope: Scope) -> tuple[Study, Layout, Layout]:

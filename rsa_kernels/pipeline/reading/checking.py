@@ -10,7 +10,7 @@ import numpy as np
 
 from rsa_kernels.errors import InputError, SettingError, placed, suggest
 from rsa_kernels.inputs.files import MAX_FILE_BYTES, Source
-from rsa_kernels.pipeline.reading.axes import Axis, columns_of
+from rsa_kernels.pipeline.reading.axes import Axis, Column, columns_of
 from rsa_kernels.pipeline.reading.case_tables import TabulatedCases
 from rsa_kernels.pipeline.reading.cases import ListedCases
 from rsa_kernels.pipeline.reading.draws import DRAW, Draws
@@ -27,6 +27,7 @@ from rsa_kernels.studies.idle.rules import IdleSettings
 from rsa_kernels.studies.kinds.custom import Custom
 from rsa_kernels.studies.registry import KINDS
 from rsa_kernels.studies.settings.values import shown
+from rsa_kernels.studies.structural import WithStructure, solver_seconds
 
 #: The keys of a study that say where it is computed, and are no settings of its kind.
 POINT_KEYS = ("cases", "random", "grid", "search")
@@ -45,6 +46,7 @@ class CheckedStudy:
     batched: set[str] = field(default_factory=set)
     costs: list[Cost] = field(default_factory=list)  # at the points that were checked
     sizes: list[int] = field(default_factory=list)  # values per point, likewise
+    solve: tuple[float, int] = (0.0, 0)  # the seconds and bytes of one eigenproblem, at the first of them
     layout: Layout = field(default_factory=lambda: Layout({}, {}))  # all that those points have
     approaches: list[str] | None = None  # unless they differ between points, or the kind has none
     remarks: list[str] = field(default_factory=list)
@@ -112,6 +114,9 @@ def _check_points(study: CheckedStudy, points: Points, listings: list[Listing]) 
                 whole = settings.layout()
                 layout = settings.kept(whole).with_errors()
                 study.costs.append(settings.cost(layout))
+                if isinstance(settings, WithStructure) and not layouts:
+                    model = settings.model()
+                    study.solve = solver_seconds(model), 8 * model.size * (model.max_modes or model.size)
                 remarks |= dict.fromkeys(settings.remarks())
             study.sizes.append(layout.size)
             study.batched &= settings.batched()
@@ -126,12 +131,23 @@ def _check_points(study: CheckedStudy, points: Points, listings: list[Listing]) 
         own.labels.get("approach") == approaches for own in layouts
     ):
         study.approaches = approaches
-    study.batched &= {column.dotted for column in columns_of(study.axes) if column.numeric}
+    study.batched = {own.dotted for own in columns_of(study.axes) if _is_array(own, study)}
     study.remarks = [*remarks][:_MOST_REMARKS]
     if len(remarks) > _MOST_REMARKS:
         study.remarks.append(f"{len(remarks) - _MOST_REMARKS:,} more notes like these are left out.")
     if not study.models.unbuilt:  # A setting may act at a point that could not be checked yet.
         study.remarks += idle.remarks()
+
+
+def _is_array(column: Column, study: CheckedStudy) -> bool:
+    """Whether a column's values can go into one call: numbers, or lists of one length that no other axis changes."""
+    if column.dotted not in study.batched or column.numeric:
+        return column.dotted in study.batched
+    return (
+        f"{column.dotted}.0" in study.batched
+        and all(isinstance(own, list) and len(own) == len(column.values[0]) for own in column.values)
+        and not any(own.dotted.startswith(f"{column.dotted}.") for own in columns_of(study.axes))
+    )
 
 
 def _places(axes: list[Axis], listings: list[Listing]) -> Iterator[tuple[Place, bool]]:

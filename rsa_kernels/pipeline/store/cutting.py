@@ -6,17 +6,21 @@ from dataclasses import asdict, dataclass, replace
 from statistics import mean
 
 from rsa_kernels._arrays import BoolArray
+from rsa_kernels.dynamics.sharing import SHARED_BYTES
 from rsa_kernels.pipeline.reading.axes import Axis, Column, columns_of
 from rsa_kernels.pipeline.reading.checking import CheckedStudy
 from rsa_kernels.pipeline.store import boxes
 from rsa_kernels.pipeline.store.block_files import Work
 from rsa_kernels.pipeline.store.scope import Demand, Scope
+from rsa_kernels.studies.structural import keeps_modes
 
 JOB_SECONDS = 0.8
 _BLOCK_BYTES = 100e6
 _MAX_BLOCKS = 5000
 _CALL_SECONDS = 2e-3
 _UNKNOWN_MINUTES = 60
+_SOLVES_A_POINT = 5  # a nominal building, and its masses moved each way along each axis
+_FILES_KEPT = 8  # structures that stay in memory once read
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,9 @@ def blocks_for(
     study: CheckedStudy, key: str, missing: Iterable[tuple[BoolArray, Scope]], cores: int, block_seconds: float
 ) -> list[Block]:
     per_call = math.prod(axis.size for axis in study.axes if _is_batched(axis, study))
-    # Cutting across the axes that are looped over keeps the batches whole.
-    order = sorted(range(len(study.axes)), key=lambda index: _is_batched(study.axes[index], study))
+    # Cutting across the axes that change the modes, and those that are looped over, keeps solves and batches whole.
+    ranks = [(_solves_matter(study) and _keeps_modes(axis), _is_batched(axis, study)) for axis in study.axes]
+    order = sorted(range(len(ranks)), key=ranks.__getitem__)
     per_point, blocks = _point_seconds(study, per_call), []
     for mask, scope in missing:
         total = per_point * (points := int(mask.sum()))
@@ -45,6 +50,16 @@ def blocks_for(
             work = Work([boxes.in_values(box, study.axes) for box in group], scope)
             blocks.append(_block(study, key, work, sum(map(boxes.size_of, group)), per_point))
     return blocks
+
+
+def tile_size(study: CheckedStudy) -> int:
+    """How many structures' modes a job keeps while it goes through the other settings; 0 where none are shared."""
+    columns = [own for own in columns_of(study.axes) if len(own.values) > 1]
+    if not study.solve[1] or not any(keeps_modes(own.dotted) for own in columns):
+        return 0
+    fitting = max(1, SHARED_BYTES // (_SOLVES_A_POINT * (study.solve[1] + 2000)))
+    files = any(not (own.numeric or own.dotted in study.batched or keeps_modes(own.dotted)) for own in columns)
+    return min(fitting, _FILES_KEPT) if files and _solves_matter(study) else fitting
 
 
 def search_block(study: CheckedStudy, key: str) -> Block:
@@ -79,9 +94,19 @@ def _at(axis: Axis, held: dict[str, object]) -> Axis:
 
 def _block(study: CheckedStudy, key: str, work: Work, points: int, per_point: float) -> Block:
     megabytes = 400 + max(cost.megabytes for cost in study.costs) + 3 * 8e-6 * points * max(study.sizes)
+    megabytes += SHARED_BYTES / 1e6 * bool(tile_size(study))
     seconds = _setup_seconds(study) + per_point * points
     minutes = max(math.ceil(2 + seconds / 20), _UNKNOWN_MINUTES * _is_guessed(study))
     return Block(work.name(key), work, seconds, int(megabytes), minutes)
+
+
+def _solves_matter(study: CheckedStudy) -> bool:
+    """Where they do not, as beside time histories, it is the motions that should not be split among jobs."""
+    return study.solve[0] > 0.05 * study.costs[0].seconds
+
+
+def _keeps_modes(axis: Axis) -> bool:
+    return all(keeps_modes(column.dotted) for column in axis.columns)
 
 
 def _is_guessed(study: CheckedStudy) -> bool:

@@ -14,7 +14,7 @@ from rsa_kernels.pipeline.reading.axes import Column, columns_of
 from rsa_kernels.pipeline.reading.checking import CheckedStudy
 from rsa_kernels.pipeline.reading.study_file import StudyFile
 from rsa_kernels.pipeline.reading.validation import outermost, with_values
-from rsa_kernels.pipeline.store.cutting import JOB_SECONDS, Block, blocks_for, search_block
+from rsa_kernels.pipeline.store.cutting import JOB_SECONDS, Block, blocks_for, search_block, tile_size
 from rsa_kernels.pipeline.store.folder import (
     REPORT,
     STAGES,
@@ -211,7 +211,7 @@ def _save_tasks(plan: StudyPlan, store: Store) -> None:
     paths = {column.dotted: column.path for column in columns_of(study.axes)}
     for block in plan.blocks:
         work = {"paths": paths, "batched": sorted(study.batched), "work": block.work.stored()}
-        write_json(store.task(block.name), shared | work)
+        write_json(store.task(block.name), shared | work | {"tile": tile_size(study)})
     own = {
         "name": study.name,
         "versions": plan.versions,

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, TypeVar
 
 import numpy as np
 
+from rsa_kernels._arrays import IntArray, expand
 from rsa_kernels.dynamics.modes import Damping
 from rsa_kernels.errors import SettingError
 from rsa_kernels.structures.floors import shift_mass
@@ -41,6 +42,20 @@ class StructureSettings(Settings):
 
     #: The settings that may be arrays, so that a block of points is one call.
     BATCHED: ClassVar[tuple[str, ...]] = ("damping",)
+
+    def batched(self) -> set[str]:
+        """Those, and any that depend on this structure. A list may be an array if its first item may."""
+        return set(self.BATCHED)
+
+    def forms(self) -> IntArray:
+        """For each point of a batch, a number that it shares with those that are solved by the very same steps.
+
+        It is negative where the point must be built alone, as it may be refused or adjusted.
+        """
+        return np.array(0)
+
+    def forms_at_once(self) -> int:
+        return 100_000
 
     def build(self) -> Structure:
         structure = scale(self._assembled(), self.mass_scale, self.stiffness_scale)
@@ -85,11 +100,14 @@ class FloorSettings(StructureSettings):
     mass_offset_x: Position = setting(0.0, "Moves every centre of mass along x. Responses keep their places.")
     mass_offset_y: Position = setting(0.0, "Likewise along y.")
 
+    def forms(self) -> IntArray:
+        return (np.asarray(self.mass_offset_x) != 0) + 2 * (np.asarray(self.mass_offset_y) != 0)
+
     def build(self) -> Structure:
         structure = super().build()
         for shaking, offset in (("y", self.mass_offset_x), ("x", self.mass_offset_y)):
-            if offset:
-                structure = shift_mass(structure, shaking, np.array([offset]))
+            if np.any(offset):
+                structure = shift_mass(structure, shaking, expand(offset))
         if structure.massless and structure.dashpots is not None:
             check_massless_dashpots(structure)
         return structure
