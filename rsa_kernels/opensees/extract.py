@@ -17,7 +17,7 @@ from rsa_kernels.errors import InputError
 class ElementForces:
     type: str
     dofs: IntArray
-    rows: FloatArray  # (entry of localForce, dof of the element)
+    rows: FloatArray  # (entry of localForce, dof of the element); none if they cannot be found
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,21 +115,26 @@ def _element_forces(folder: Path, tag: int) -> ElementForces:
     modes use. But the probes do show how local forces follow from the forces at its nodes, which the tangent gives.
     """
     element = json.loads((folder / f"element-{tag}.json").read_bytes())
-    dofs, probes = np.array([probe["dof"] for probe in element["probes"]]), element["probes"]
-    steps = np.array([probe["step"] for probe in probes])
-    local, nodal = (  # (sign, entry, dof)
-        (
-            np.array([[forces[part] for forces in probe["forces"]] for probe in probes]) - element["rest"][part]
-        ).transpose(1, 2, 0)
-        / steps
-        for part in (0, 1)
-    )
+    dofs, steps = np.array(element["dofs"]), np.array(element["steps"])
+    unknown = ElementForces(element["type"], dofs, np.empty((0, len(dofs))))
+    if not element["forces"] or not element["forces"][0][0]:
+        return unknown
     tangent, place = np.zeros((len(dofs), len(dofs))), {dof: index for index, dof in enumerate(dofs)}
-    for row, column, value in json.loads((folder / f"tangent-{tag}.json").read_bytes()):
+    for row, column, value in element["tangent"]:
         tangent[place[row], place[column]] += value
     own = np.abs(np.diagonal(tangent))
     unit = 1 / np.sqrt(np.where(own > 1e-12 * own.max(), own, own.max() or 1.0))
-    balanced = np.hstack(list(nodal * unit)) * unit[:, None]
-    from_nodal = np.hstack(list(local * unit)) @ np.linalg.pinv(balanced, rtol=1e-6) * unit
-    rows = (local[0] - local[1]) / 2 + from_nodal @ (tangent - (nodal[0] - nodal[1]) / 2)
-    return ElementForces(element["type"], dofs, rows)
+    # (entry, probe), each dof's two probes side by side, and scaled so that forces and moments weigh alike
+    local, nodal = (
+        (np.array(forces[1:]) - forces[0]).T * np.repeat(unit / steps, 2) for forces in zip(*element["forces"])
+    )
+    nodal, tangent = nodal * unit[:, None], tangent * np.outer(unit, unit)
+    inverse = np.linalg.pinv(nodal, rtol=1e-7)
+    if "Beam" in element["type"] and np.abs(local - local @ inverse @ nodal).max() > 1e-3 * np.abs(local).max():
+        return unknown  # A beam's local forces must follow from those at its nodes.
+    mixtures = inverse @ (tangent - (nodal[:, ::2] - nodal[:, 1::2]) / 2)
+    mixtures[::2] += np.eye(len(dofs)) / 2
+    mixtures[1::2] -= np.eye(len(dofs)) / 2
+    if np.abs(nodal @ mixtures - tangent).max() > 1e-3:  # No mixture of the probes gives the tangent's forces.
+        return unknown
+    return ElementForces(element["type"], dofs, local @ mixtures / unit)

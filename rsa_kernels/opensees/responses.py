@@ -45,12 +45,13 @@ def _element_force(system: System, named: Named) -> tuple[FloatArray, str]:
     if named.tag not in system.extract.elements:
         raise SettingError("element", f"the model has no element {named.tag}. Check the tag.")
     extract, element = system.extract, system.extract.elements[named.tag]
-    if not 0 < named.number <= len(element.rows):
+    what = f"element {named.tag} ({element.type})"
+    if not len(element.rows):
         raise SettingError(
-            "force",
-            f"the `localForce` of element {named.tag} ({element.type}) has {len(element.rows)} entries. "
-            + ("Give one of those." if len(element.rows) else "Use a reaction or another element."),
+            "element", f"{what} gives no `localForce` at its tangent. Use a reaction or another element."
         )
+    if named.number > len(element.rows):
+        raise SettingError("force", f"the `localForce` of {what} has {len(element.rows)} entries. Give one of those.")
     unit = named.unit
     if len(element.rows) == len(element.dofs) and "Zero" not in element.type:  # An entry for each degree of freedom.
         unit = "N" if extract.component[element.dofs[named.number - 1]] < extract.dimensions else "N m"

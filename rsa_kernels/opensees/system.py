@@ -109,7 +109,7 @@ class System:
             )
         raise InputError(
             f"the model's tangent stiffness is negative at {self._name(int(pivots.argmin()))}: it has buckled or "
-            "softened. Call `eigen` before the analysis that takes it there."
+            "softened, or an element there is inside out. Check their nodes, or call `eigen` before the analysis."
         )
 
     def _name(self, free: int) -> str:

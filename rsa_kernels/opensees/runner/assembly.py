@@ -8,12 +8,14 @@ Constraints come as the sum of their penalty matrices, whose null space is the m
 from __future__ import annotations
 
 import json
+import math
 import os
 from array import array
 from itertools import compress
 from typing import Any
 
 from .forks import in_copy
+from .probing import probed_forces
 
 #: Nodes and elements in a piece. Printing costs the square of it, and a copy of the process costs a few milliseconds.
 _PIECE = 120
@@ -51,9 +53,9 @@ class Assembly:
             "retained": [[node, other] for node, others in self._retained.items() for other in others],
         }
         self._save("nodes", nodes)
+        self._release()
         if elements := [element for element in elements if element in self._ends]:
             in_copy(self._forces, elements)
-        self._release()
         self._matrices = [name for name in _FACTORS if dashpots or name != "dashpots"]
         items = [(self._padded(node), False, node) for node in self._places]
         items += [(self._padded(ends[0]), True, element) for element, ends in self._ends.items() if ends]
@@ -125,40 +127,22 @@ class Assembly:
         return [(dof[at % size], dof[at // size], values[at]) for at in compress(range(size * size), values)]
 
     def _forces(self, elements: list[int]) -> None:
-        self._keep_elements(set(elements))
+        self._keep(set(elements), set())
         for element in elements:
             in_copy(self._probe, element)
 
     def _probe(self, element: int) -> None:
-        """The element's tangent, and its forces when each degree of freedom is moved a little each way."""
-        ops, ends = self._ops, self._ends[element]
-        self._keep_elements({element})
-        in_copy(self._tangent, element)
-        first, last = self._padded(ends[0]), self._padded(ends[-1])
-        length = sum((a - b) ** 2 for a, b in zip(first, last)) ** 0.5 or 1.0
-        rest = {node: ops.nodeDisp(node) for node in ends}
-
-        def forces(moved: int, dof: int, step: float) -> list[list[float]]:
-            for node in ends:  # Every node, since elements that work by increments would see an old one again.
-                own, change = (dof, step) if node == moved else (0, 0.0)
-                ops.setNodeDisp(node, own + 1, rest[node][own] + change)
-            ops.updateElementDomain()
-            return [list(ops.eleResponse(element, "localForce") or ()), list(ops.eleForce(element))]
-
-        probes = [
-            {"dof": self._dofs[node][dof], "step": step, "forces": [forces(node, dof, sign * step) for sign in (1, -1)]}
-            for node in ends
-            for dof in range(len(rest[node]))
-            for step in [_PROBE * (length if dof < len(self._places[node]) else 1.0)]
-        ]
-        self._save(
-            f"element-{element}", {"type": ops.eleType(element), "rest": forces(ends[0], 0, 0.0), "probes": probes}
-        )
-
-    def _tangent(self, element: int) -> None:
-        self._release()
         self._keep({element}, set())
-        self._save(f"tangent-{element}", self._entries("stiffness"))
+        tangent, ends = self._entries("stiffness"), self._ends[element]
+        length = math.dist(self._padded(ends[0]), self._padded(ends[-1])) or 1.0
+        steps = {
+            (node, index + 1): _PROBE * (length if index < len(self._places[node]) else 1.0)
+            for node in ends
+            for index in range(len(self._dofs[node]))
+        }
+        found = {"type": self._ops.eleType(element), "tangent": tangent, "steps": list(steps.values())}
+        found["dofs"] = [self._dofs[node][dof - 1] for node, dof in steps]
+        self._save(f"element-{element}", dict(found, forces=probed_forces(self._ops, element, steps)))
 
     def _save(self, name: str, value: object) -> None:
         with open(os.path.join(self._folder, f"{name}.json"), "w") as file:

@@ -22,7 +22,7 @@ from .mirror import Mirror
 _READERS = ("timeSeries", "pattern", "groundMotion", "uniaxialMaterial", "nDMaterial", "section")
 _WRITERS = ("recorder", "printModel", "printA", "printB", "printX", "printGID", "logFile", "database")
 _WRITERS += ("modalProperties", "convertBinaryToText", "convertTextToBinary", "stripXML")  # type: ignore[assignment]
-_NEEDED = ("getFixedNodes", "getConstrainedNodes", "getRetainedNodes", "getPatterns", "updateElementDomain")
+_NEEDED = ("getFixedNodes", "getConstrainedNodes", "getRetainedNodes", "getPatterns")
 
 
 class _Defined(BaseException):
