@@ -108,12 +108,24 @@ class Ground:
         """The mean peak ground displacement, where that is bounded."""
         return self.given_displacement or float(self.peaks(self.displacement_power.displacement_moments()))
 
-    def power_misses(self, at: Resonances, power: PowerSpectrum | None = None) -> BoolArray:
+    def power_misses(self, at: Resonances) -> BoolArray:
         """For each structure: whether the power spectrum misses the design spectrum, at the matched damping."""
         if not self.design:
             return self.record_misses(at)
-        own = replace(self, motion=power or self.power)
-        return at.missed(lambda period: ratio(own.spectrum(period, self.damping), self.spectrum(period, self.damping)))
+        return at.missed(lambda period: self._share(self.power, period))
+
+    def displacement_spoils(self, at: Resonances) -> BoolArray:
+        """For each structure: whether `displacement_power` loses the design spectrum, beyond what `power` misses."""
+
+        def share(period: FloatArray) -> FloatArray:
+            plain, moving = (self._share(power, period) for power in (self.power, self.displacement_power))
+            return np.where(np.abs(plain - 1) > SPECTRUM_TOLERANCE, ratio(moving, plain), moving)
+
+        return at.missed(share)
+
+    def _share(self, power: PowerSpectrum, period: FloatArray) -> FloatArray:
+        """A power spectrum's mean peaks over the design spectrum, at the matched damping."""
+        return ratio(replace(self, motion=power).spectrum(period, self.damping), self.spectrum(period, self.damping))
 
     def record_misses(self, at: Resonances) -> BoolArray:
         """The same for the suite that a simulated record is one of."""

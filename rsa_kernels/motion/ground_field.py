@@ -105,9 +105,7 @@ class GroundField:
         return WaveField(spectra, self.positions, self.coherency, self.wave_speed, self.wave_passage)
 
     def _contradicts(self, ground: Ground) -> bool:
-        if self.at is None or not ground.given_displacement:
-            return False
-        return bool(ground.power_misses(self.at, ground.displacement_power) and not ground.power_misses(self.at))
+        return self.at is not None and bool(ground.given_displacement and ground.displacement_spoils(self.at))
 
     def _spectra(self, ground: Ground) -> tuple[PowerSpectrum, PowerSpectrum]:
         """The power spectra of the acceleration that drives the modes, and of that which moves the support."""
@@ -115,7 +113,8 @@ class GroundField:
         if driving is moving or (ground.elastic is ground and not self._contradicts(ground)):
             return moving, moving
         # The displacement is found as a multiple of the driving acceleration, which must then be nowhere zero.
-        knots = np.union1d(driving.knots, moving.knots)
+        # A knot just outside each end keeps the steps there, beside which a short table has much of its power.
+        knots = np.unique(np.r_[driving.knots, moving.knots, driving.knots[[0, -1]] * [1 - 1e-6, 1 + 1e-6]])
         return TabulatedSpectrum(knots, np.maximum(driving.density(knots), 1e-12 * moving.density(knots))), moving
 
     @cached_property

@@ -110,6 +110,23 @@ def test_a_ground_displacement_that_contradicts_the_spectrum_holds_and_is_flagge
     assert found.warning == Caution.ground_displacement_misfit
 
 
+def test_a_miss_at_a_stiff_mode_does_not_hide_that_the_displacement_contradicts_the_spectrum():
+    podium = frame(None, storeys=2, storey_stiffness=[400e5 * np.pi**2, 1e5 * np.pi**2])  # 0.1 s and 2 s
+    notched = TABLE | {"periods": [0, 0.09, 0.1, 0.11, 0.5, 2, 3], "accelerations": [4, 9, 2, 9, 9, 2.25, 1]}
+    found = computed(on_supports(podium, motion=notched, ground_displacement=0.03, approaches="random_vibration"))
+    assert_allclose(found.displacement.sel(part="dynamic", storey=2), 2.25 / np.pi**2, 0.05)
+    assert found.warning == Caution.ground_displacement_misfit | Caution.suite_misfit
+
+
+def test_a_ground_displacement_adds_no_power_beyond_a_tables_end():
+    short = {"type": "spectrum_table", "periods": [0.1, 2], "accelerations": [4, 2], "displacement_factor": 2}
+    study = on_supports(frame(1.95), motion=short, ground_displacement=0.4, approaches="random_vibration")
+    wanted = 2 * np.interp(1.95, [0.1, 2], [4, 2]) * (1.95 / 2 / np.pi) ** 2
+    stated, implied = (computed(own).displacement for own in (study, study | {"ground_displacement": None}))
+    assert_allclose(stated.sel(part="dynamic"), wanted, 0.05)
+    assert_allclose(stated.sel(part="dynamic"), implied.sel(part="dynamic"), 1e-4)
+
+
 @pytest.mark.parametrize(
     ("elastic", "factors", "dynamic", "stated"),
     [
