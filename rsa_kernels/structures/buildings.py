@@ -7,12 +7,15 @@ import numpy as np
 
 from rsa_kernels._arrays import (
     Batch,
+    BoolArray,
     FloatArray,
     diagonal,
     diagonal_matrix,
     expand,
     join,
+    outer,
     project,
+    ratio,
     stack,
     without_rounding,
 )
@@ -97,24 +100,47 @@ def plane_building(mass: FloatArray, stiffness: Mapping[str, FloatArray], height
 def frame_building(
     mass: FloatArray, inertia: FloatArray, height: FloatArray, plan: FloatArray, frames: Frames
 ) -> Structure:
-    """A building from its floors' (storey,) values and its frames."""
-    stiffness = from_frames(frames.geometry, frames.stiffness)
-    magnitude = np.sqrt(np.abs(diagonal(stiffness)))
-    if (magnitude == 0).any() or np.linalg.eigvalsh(stiffness / np.outer(magnitude, magnitude))[0] < 1e-11:
+    """A building, or a batch of them, from its floors' (..., storey) values and its frames."""
+    if np.any(is_mechanism(frames)):
         raise InputError(
             "the frames form a mechanism. Every storey needs stiffness in two directions and in twist: "
             "three or more frames that are neither all parallel nor all through one point. One frame over 1e10 "
             "times as stiff as the rest looks the same: soften it."
         )
+    stiffness = from_frames(frames.geometry, frames.stiffness)
     return replace(_building(mass, inertia, stiffness, height, plan), frames=frames)
 
 
+def is_mechanism(frames: Frames) -> BoolArray:
+    """Where the frames leave some movement all but free. A batch's points may differ in storey stiffnesses only."""
+
+    def lowest(by_drift: FloatArray, scaled_as: FloatArray) -> FloatArray:
+        stiffness = from_frames(frames.geometry, by_drift)
+        own = stiffness if scaled_as is by_drift else from_frames(frames.geometry, scaled_as)
+        unit = ratio(1.0, np.sqrt(np.abs(diagonal(own))), 0.0)
+        return np.linalg.eigvalsh(stiffness * outer(unit, unit))[..., 0]
+
+    each = frames.stiffness
+    # No point is softer than one with every frame at its softest, so one eigenproblem mostly clears a batch.
+    if each.ndim > 3 and lowest(each.min(axis=0), each.max(axis=0)) > 2e-11:
+        return np.zeros(len(each), bool)
+    return lowest(each, each) < 1e-11
+
+
 def from_frames(geometry: FloatArray, by_drift: FloatArray) -> FloatArray:
-    """Assemble the frames' (frame, storey, storey) matrices, which act on drifts, into the building's."""
+    """Assemble the frames' (..., frame, storey, storey) matrices, which act on drifts, into the building's."""
     storeys = by_drift.shape[-1]
-    matrix = np.einsum("fa,fb,fij->aibj", geometry, geometry, by_drift).reshape(3 * storeys, -1)
+    if np.count_nonzero(by_drift) == np.count_nonzero(diagonal(by_drift)):
+        return from_storeys(storey_blocks(geometry, diagonal(by_drift)))
+    matrix = sum(np.kron(np.outer(own, own), by_drift[..., at, :, :]) for at, own in enumerate(geometry))
     # Rounding is judged storey by storey: beside a rigid storey, true couplings are as small as it is elsewhere.
-    return project(without_rounding(matrix), np.kron(np.eye(3), drift_matrix(storeys)))
+    return project(without_rounding(np.asarray(matrix)), np.kron(np.eye(3), drift_matrix(storeys)))
+
+
+def storey_blocks(geometry: FloatArray, stiffness: FloatArray) -> FloatArray:
+    """(..., storey, 3, 3) from the frames' (..., frame, storey) stiffnesses."""
+    blocks = sum(expand(stiffness[..., at, :], 2) * np.outer(own, own) for at, own in enumerate(geometry))
+    return without_rounding(np.asarray(blocks))
 
 
 def frame_geometry(angle: float, through: Sequence[float]) -> FloatArray:

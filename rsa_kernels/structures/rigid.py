@@ -38,6 +38,12 @@ def softened(stiffness: FloatArray, mass: float) -> FloatArray:
     return found
 
 
+def is_ordinary(stiffness: FloatArray) -> BoolArray:
+    """Where (..., storey, member) stiffnesses are so near each other that `softened` leaves them as they are."""
+    least = np.where(stiffness > 0, stiffness, np.inf).min(axis=(-2, -1), initial=np.inf)
+    return stiffness.max(axis=(-2, -1), initial=0) <= _RIGID_RATIO * least
+
+
 def rigid_remarks(changed: BoolArray) -> list[str]:
     """What to say of the storeys that were softened."""
     if not changed.any():

@@ -1,17 +1,27 @@
 """Settings for buildings with rigid floors."""
 
 from dataclasses import replace
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import PrivateAttr
 
-from rsa_kernels._arrays import Batch, FloatArray, diagonal, diagonal_matrix, expand, project
+from rsa_kernels._arrays import (
+    Batch,
+    BoolArray,
+    FloatArray,
+    IntArray,
+    diagonal,
+    diagonal_matrix,
+    expand,
+    project,
+    stack,
+)
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.structures import buildings
 from rsa_kernels.structures.buildings import floors_of
 from rsa_kernels.structures.model import Frames, Structure
-from rsa_kernels.structures.rigid import rigid_remarks, softened
+from rsa_kernels.structures.rigid import is_ordinary, rigid_remarks, softened
 from rsa_kernels.structures.storey_files import read_storey_building
 from rsa_kernels.studies.settings.column_layout import LetterOrPoints, checked_layout
 from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, Storeys, one_each
@@ -42,6 +52,12 @@ class BuildingSettings(FloorSettings):
     )
 
     BATCHED: ClassVar[tuple[str, ...]] = ("damping", "mass_scale", "stiffness_scale", "torsional_dashpot_ratio")
+
+    def batched(self) -> set[str]:
+        return super().batched() | (set() if self._lacks_inertia() else {"mass_offset_x", "mass_offset_y"})
+
+    def _lacks_inertia(self) -> bool:
+        return False
 
     def _with_dashpots(self, structure: Structure) -> Structure:
         if self.torsional_dashpot_ratio is not None and (structure.massless or len(floors_of(structure).axes) < 3):
@@ -150,6 +166,9 @@ class StoreyTable(BuildingSettings):
     def remarks(self) -> list[str]:
         return self._read()[1] + super().remarks()
 
+    def _lacks_inertia(self) -> bool:
+        return bool(self._assembled().massless)
+
     def _assembled(self) -> Structure:
         return self._read()[0]
 
@@ -183,10 +202,12 @@ class Frame(Settings):
     )
 
     def by_drift(self, storeys: int) -> FloatArray:
-        """Storey shear per unit storey drift."""
+        """(..., storey, storey): storey shear per unit storey drift."""
         self.one_of("stiffness", "stiffness_matrix")
         if self.stiffness_matrix is None:
-            return np.diag(one_each(self.stiffness or [], storeys, "stiffness", "storeys"))
+            given: Any = self.stiffness  # In a batch, the list or any of its items may be an array.
+            values = list(given.reshape(len(given), -1).T) if isinstance(given, np.ndarray) else given or []
+            return diagonal_matrix(stack(one_each(values, storeys, "stiffness", "storeys"), -1))
         if [len(row) for row in self.stiffness_matrix] != [storeys] * storeys:
             raise SettingError("stiffness_matrix", f"it is not {storeys} by {storeys}. Give a row for each floor.")
         matrix = np.array(self.stiffness_matrix)
@@ -209,6 +230,30 @@ class FrameBuilding(BuildingSettings):
         stated = self._stated()
         return rigid_remarks((self._softened(stated) != stated).any(axis=(0, 2))) + super().remarks()
 
+    def batched(self) -> set[str]:
+        found, stated = super().batched(), self._stated()
+        if not self._is_ordinary(stated):
+            return found
+        floors = range(len(self.floors))
+        for index, frame in enumerate(self.frames):
+            if frame.stiffness:
+                found |= {f"frames.{index}.stiffness", *(f"frames.{index}.stiffness.{storey}" for storey in floors)}
+        names = ("mass", "height") if self._lacks_inertia() else ("mass", "height", "inertia")
+        return found | {f"floors.{index}.{name}" for index in floors for name in names}
+
+    def forms(self) -> IntArray:
+        frames = self._frames(self._stated())
+        blocks = buildings.storey_blocks(frames.geometry, diagonal(frames.stiffness))
+        coupled = blocks[..., (0, 0, 1), (1, 2, 2)].any(axis=-2) @ (4, 8, 16)
+        usual = self._is_ordinary(frames.stiffness) & ~buildings.is_mechanism(frames)
+        return np.where(usual, super().forms() + coupled, -1)
+
+    def forms_at_once(self) -> int:
+        return max(1, 2_000_000 // ((len(self.frames) + 9) * len(self.floors) ** 2))
+
+    def _lacks_inertia(self) -> bool:
+        return any(floor.inertia == 0 for floor in self.floors)
+
     def storey_names(self) -> tuple[str, ...]:
         return ()
 
@@ -216,7 +261,7 @@ class FrameBuilding(BuildingSettings):
         return "the frames' `dashpots`" if any(frame.dashpots for frame in self.frames) else None
 
     def _stated(self) -> FloatArray:
-        """(frame, storey, storey): each frame's storey shear per unit drift."""
+        """(..., frame, storey, storey): each frame's storey shear per unit drift."""
         names, matrices = [frame.name for frame in self.frames], []
         for index, frame in enumerate(self.frames):
             with placed("frames", index):
@@ -224,26 +269,35 @@ class FrameBuilding(BuildingSettings):
                     raise SettingError("name", f"another frame is called '{frame.name}'. Rename one.")
                 matrices.append(frame.by_drift(len(self.floors)))
                 self._only_for_dashpots("dashpots", frame.dashpots is not None)
-        return np.array(matrices)
+        return stack(matrices, -3)
+
+    def _by_storey(self) -> BoolArray:
+        """Only storey stiffnesses can be told apart as rigid; a full matrix stays as it is."""
+        return np.array([frame.stiffness_matrix is None for frame in self.frames])
+
+    def _is_ordinary(self, stated: FloatArray) -> BoolArray:
+        return is_ordinary(diagonal(stated)[..., self._by_storey(), :].mT)
 
     def _softened(self, stated: FloatArray) -> FloatArray:
-        """Only storey stiffnesses can be told apart as rigid; a full matrix stays as it is."""
-        by_storey = np.array([frame.stiffness_matrix is None for frame in self.frames])
-        found = stated.copy()
-        if by_storey.any():
-            with placed("frames"):
-                storeys = softened(diagonal(stated[by_storey]).T, sum(floor.mass for floor in self.floors))
-            found[by_storey] = diagonal_matrix(storeys.T)
+        """A batch of stiffnesses holds only ordinary points: see `forms`."""
+        if self._is_ordinary(stated).all():
+            return stated
+        by_storey, found = self._by_storey(), stated.copy()
+        with placed("frames"):
+            storeys = softened(diagonal(stated[by_storey]).T, sum(floor.mass for floor in self.floors))
+        found[by_storey] = diagonal_matrix(storeys.T)
         return found
+
+    def _frames(self, stiffness: FloatArray) -> Frames:
+        geometry = np.array([buildings.frame_geometry(frame.angle, frame.through) for frame in self.frames])
+        return Frames(tuple(frame.name for frame in self.frames), geometry, stiffness)
 
     def _assembled(self) -> Structure:
         slab = (self.plan[0] ** 2 + self.plan[1] ** 2) / 12
-        mass, inertia, height = np.transpose(
-            [(f.mass, f.mass * slab if f.inertia is None else f.inertia, f.height) for f in self.floors]
-        )
-        geometry = np.array([buildings.frame_geometry(frame.angle, frame.through) for frame in self.frames])
-        frames = Frames(tuple(frame.name for frame in self.frames), geometry, self._softened(self._stated()))
-        return buildings.frame_building(mass, inertia, height, np.tile(self.plan, (len(mass), 1)), frames)
+        floors: list[Any] = [(f.mass, f.mass * slab if f.inertia is None else f.inertia, f.height) for f in self.floors]
+        mass, inertia, height = (stack(list(own), -1) for own in zip(*floors))
+        frames = self._frames(self._softened(self._stated()))
+        return buildings.frame_building(mass, inertia, height, np.tile(self.plan, (len(floors), 1)), frames)
 
     def _with_dashpots(self, structure: Structure) -> Structure:
         if not any(frame.dashpots for frame in self.frames):
