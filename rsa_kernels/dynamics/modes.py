@@ -199,21 +199,30 @@ def static_solution(structure: Structure, loads: FloatArray) -> FloatArray:
 
 def with_residual_modes(modes: Modes, structure: Structure, damping: Damping, loads: FloatArray) -> Modes:
     """Add Ritz vectors that carry the static response of the omitted modes to (dof, case) loads."""
-    whole = static_solution(structure, loads)
-    rest = whole - modes.shapes @ (modes.shapes.T @ (structure.mass @ whole))
-    values, vectors = np.linalg.eigh(project(structure.mass, rest))
-    real = values > max(1e-18 * np.trace(project(structure.mass, whole)), 1e-10 * values[-1])
-    if not real.any():
+    values, vectors = _ritz_vectors(structure.mass, structure.stiffness, modes.shapes, loads)
+    if not values.size:
         return modes
-    basis = rest @ (vectors[:, real] / np.sqrt(values[real]))
-    values, vectors = np.linalg.eigh(project(structure.stiffness, basis))
-    frequency, shapes = np.r_[modes.frequency, np.sqrt(values)], np.c_[modes.shapes, basis @ vectors]
+    frequency, shapes = np.r_[modes.frequency, np.sqrt(values)], np.c_[modes.shapes, vectors]
     found = damped(Modes(frequency, shapes, 0 * frequency), structure, damping)
     if damping.model != "mass_proportional":
         return found
     # That rule leaves next to no damping at these vectors' frequencies, at which they only follow the ground.
     least = LEAST_STATIONARY_DAMPING * (np.arange(len(frequency)) >= len(modes.frequency))
     return replace(found, damping=np.maximum(found.damping, least))
+
+
+@shared
+def _ritz_vectors(
+    mass: Matrix, stiffness: Matrix, shapes: FloatArray, loads: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """ω² and shapes that span what the modes leave of the static response to the loads."""
+    whole = static_solution(Structure(mass, stiffness, {}, {}), loads)
+    rest = whole - shapes @ (shapes.T @ (mass @ whole))
+    values, vectors = np.linalg.eigh(project(mass, rest))
+    real = values > max(1e-18 * np.trace(project(mass, whole)), 1e-10 * values[-1])
+    basis = rest @ (vectors[:, real] / np.sqrt(values[real]))
+    values, vectors = np.linalg.eigh(project(stiffness, basis))
+    return values, basis @ vectors
 
 
 def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:
