@@ -72,7 +72,7 @@ def scaled(
     for _ in range(12):
         (spectra, moved), gains, settled = (
             draws.means(period, damping),
-            np.ones(draws.sampler.amplitudes.shape[:2]),
+            np.ones_like(draws.sampler.gains),
             True,
         )
         for index, target in enumerate(targets):

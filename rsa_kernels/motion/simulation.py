@@ -1,17 +1,15 @@
 """Seeded samples of ground motion by spectral representation (Shinozuka; Berrah's chapter 5)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal, expand, root, times
+from rsa_kernels._arrays import ComplexArray, FloatArray, expand
 from rsa_kernels.motion.power import PowerSpectrum, TabulatedSpectrum
-
-#: Gives the (frequency, i, j) two-sided cross-spectral matrix E[Ui·conj(Uj)] at circular frequencies.
-CrossDensity = Callable[[FloatArray], ComplexArray]
+from rsa_kernels.motion.sources import CrossDensity, Sources
 
 
 @dataclass(frozen=True)
@@ -74,16 +72,18 @@ class Sampler:
     """Stationary Gaussian motions at several points or along several axes, under an envelope.
 
     Sample n of a seed is the same however many are drawn, and has the same phases for every spectrum.
-    `lag` is the longest delay in s that the cross-spectra hold.
+    With `delays` (s), `density` is that of the points' motions before each is delayed by its own.
     """
 
-    def __init__(self, density: CrossDensity, envelope: Envelope, seed: int, stream: int = 0, lag: float = 0) -> None:
-        self.envelope, self._seed, self._stream = envelope, seed, stream
-        steps = len(envelope.times)
-        self._length = 2 ** int(np.ceil(np.log2(steps + max(steps / 2, 1.5 * lag / envelope.time_step))))
+    def __init__(
+        self, density: CrossDensity, envelope: Envelope, seed: int, stream: int = 0, delays: FloatArray | None = None
+    ) -> None:
+        self.envelope = envelope
+        self._length = transform_length(envelope, 0.0 if delays is None else float(np.ptp(delays)))
         self.frequencies = 2 * np.pi * np.fft.rfftfreq(self._length, envelope.time_step)[1:-1]
-        #: (frequency, point, source): what each independent source contributes.
-        self.amplitudes = _square_root(density(self.frequencies)) * np.sqrt(self.frequencies[0]) * self._length
+        self._sources = Sources(density, self.frequencies, (seed, stream), delays)
+        #: (frequency, point): the factors on the amplitudes that `density` gives.
+        self.gains = np.ones((len(self.frequencies), self._sources.points))
 
     def acceleration(self, sample: int) -> FloatArray:
         """(point, step) accelerations that end at rest where they began."""
@@ -114,21 +114,18 @@ class Sampler:
     def scaled(self, gains: FloatArray) -> "Sampler":
         """The same phases and coherency, with the amplitudes times (frequency, point) gains."""
         other = copy(self)
-        other.amplitudes = self.amplitudes * expand(gains)
+        other.gains = self.gains * gains
         return other
 
     def power(self, point: int = 0) -> TabulatedSpectrum:
         """The power spectrum that is sampled at one point."""
-        squares = (np.abs(self.amplitudes[:, point]) ** 2).sum(axis=-1)
-        return TabulatedSpectrum(self.frequencies, squares / self.frequencies[0] / self._length**2)
+        return TabulatedSpectrum(self.frequencies, self._sources.densities[:, point] * self.gains[:, point] ** 2)
 
     def accelerations(self, samples: int) -> Iterator[FloatArray]:
         return map(self.acceleration, range(samples))
 
     def _spectrum(self, sample: int) -> ComplexArray:
-        count, sources = len(self.frequencies), self.amplitudes.shape[-1]
-        phases = np.random.default_rng([self._seed, self._stream, sample]).random((sources, count)).T
-        return times(self.amplitudes, np.exp(2j * np.pi * phases))
+        return self._sources.spectrum(sample) * (self.gains * (np.sqrt(self.frequencies[0]) * self._length))
 
     def _integrated(self, spectrum: ComplexArray) -> FloatArray:
         step, shortest, total = self.envelope.time_step, 0.0, np.zeros(1)
@@ -150,10 +147,7 @@ def single_point(power: PowerSpectrum) -> CrossDensity:
     return lambda frequency: expand(power.density(frequency), 2)
 
 
-def _square_root(matrix: ComplexArray) -> ComplexArray:
-    """H with H·Hᴴ = S, also where S is singular and Cholesky's method fails."""
-    size = root(diagonal(matrix).real)
-    safe = np.where(size > 0, size, 1.0)
-    values, vectors = np.linalg.eigh(matrix / (expand(safe) * safe[:, None, :]))
-    values = np.where(values > 1e-12, values, 0.0)
-    return expand(size) * ((vectors * np.sqrt(values)[:, None, :]) @ vectors.conj().mT)
+def transform_length(envelope: Envelope, lag: float = 0.0) -> int:
+    """Steps in a sample's period, which leaves room for the longest delay between points, in s."""
+    steps = len(envelope.times)
+    return int(2 ** np.ceil(np.log2(steps + max(steps / 2, 1.5 * lag / envelope.time_step))))

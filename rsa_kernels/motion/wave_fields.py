@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, expand, outer, ratio
-from rsa_kernels.dynamics.quadrature import rule_around
+from rsa_kernels._arrays import ComplexArray, FloatArray, IntArray, expand, outer, ratio
+from rsa_kernels.dynamics.quadrature import FrequencyRule, rule_around
 from rsa_kernels.motion.coherency import Coherency
 from rsa_kernels.motion.power import PowerSpectrum
 from rsa_kernels.motion.record import fourier, strong_interval
@@ -40,34 +40,62 @@ class WaveField:
 
     def displacement_gain(self, frequency: FloatArray) -> FloatArray:
         """(frequency, support): ground displacement per unit acceleration."""
-        pairs = list(zip(self.displacement_spectra or self.spectra, self.spectra))
-        shares = {pair: ratio(pair[0].density(frequency), pair[1].density(frequency), 1.0) for pair in set(pairs)}
-        return -np.sqrt([shares[pair] for pair in pairs]).T / expand(frequency**2)
+        pairs, which = self._distinct
+        shares = [ratio(moving.density(frequency), driving.density(frequency), 1.0) for driving, moving in pairs]
+        return -np.sqrt(shares)[which].T / expand(frequency**2)
 
     def cross_density(self, frequency: FloatArray) -> ComplexArray:
         return self._magnitude(frequency) * np.exp(1j * expand(frequency, 2) * self._leads)
 
     def weights(self, poles: ComplexArray, points: int) -> Weights:
         """Weights for responses with these poles, about `points` frequencies at a time."""
-        knots = np.unique(np.concatenate([self.coherency.knots, *(s.knots for s in self.spectra)]))
-        leads, which = np.unique(self._leads, return_inverse=True)
-        for piece in rule_around(poles, knots).pieces(points):
+        leads, which = np.unique(np.round(self._leads, 12), return_inverse=True)
+        for piece in self._rule(poles).pieces(points):
             yield piece.points, 2 * self._magnitude(piece.points) * piece.delayed_weights(leads).T[:, which]
 
+    def own_weights(self, poles: ComplexArray, points: int) -> Weights:
+        """The (n, i) diagonals of `weights`."""
+        for piece in self._rule(poles).pieces(points):
+            yield piece.points, 2 * self._densities(piece.points) * expand(piece.weights)
+
     def sampler(self, envelope: Envelope, seed: int, stream: int = 0) -> Sampler:
-        return Sampler(self.cross_density, envelope, seed, stream, float(self._leads.max()))
+        return Sampler(self._magnitude, envelope, seed, stream, self._leads[0])
+
+    def _rule(self, poles: ComplexArray) -> FrequencyRule:
+        if (key := poles.tobytes()) not in self._rules:
+            knots = [self.coherency.knots, *(driving.knots for driving, _ in self._distinct[0])]
+            self._rules[key] = rule_around(poles, np.unique(np.concatenate(knots)))
+        return self._rules[key]
+
+    @cached_property
+    def _rules(self) -> dict[bytes, FrequencyRule]:
+        return {}
+
+    @cached_property
+    def _distinct(self) -> tuple[list[tuple[PowerSpectrum, PowerSpectrum]], list[int]]:
+        """The distinct pairs of a spectrum and its displacement spectrum, and which of them each support has."""
+        pairs = list(zip(self.spectra, self.displacement_spectra or self.spectra))
+        places = {pair: place for place, pair in enumerate(dict.fromkeys(pairs))}
+        return list(places), [places[pair] for pair in pairs]
 
     @cached_property
     def _leads(self) -> FloatArray:
         """(i, j): how long support i moves before support j."""
         return (self.positions - expand(self.positions)) / (self.wave_speed if self.wave_passage else np.inf)
 
+    @cached_property
+    def _distances(self) -> tuple[FloatArray, IntArray]:
+        """The distinct ones, and which of them each (i, j) is."""
+        return np.unique(np.abs(self.positions - expand(self.positions)), return_inverse=True)
+
+    def _densities(self, frequency: FloatArray) -> FloatArray:
+        pairs, which = self._distinct
+        return np.array([driving.density(frequency) for driving, _ in pairs])[which].T
+
     def _magnitude(self, frequency: FloatArray) -> FloatArray:
-        distance = np.abs(self.positions - expand(self.positions))
-        coherency = self.coherency(expand(frequency, 2), distance, self.wave_speed)
-        sizes = {spectrum: np.sqrt(spectrum.density(frequency)) for spectrum in set(self.spectra)}
-        size = np.transpose([sizes[spectrum] for spectrum in self.spectra])
-        return np.where(np.eye(len(distance), dtype=bool), 1.0, coherency) * outer(size, size)
+        (distances, which), size = self._distances, np.sqrt(self._densities(frequency))
+        coherency = self.coherency(expand(frequency), distances, self.wave_speed)[:, which]
+        return np.where(np.eye(len(which), dtype=bool), 1.0, coherency) * outer(size, size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,11 +129,17 @@ class RecordedField:
 
     def weights(self, poles: ComplexArray, points: int) -> Weights:
         """The records' own cross-energy spectra."""
+        for frequency, piece in self._transforms(poles, points):
+            yield frequency, outer(piece, piece.conj())
+
+    def own_weights(self, poles: ComplexArray, points: int) -> Weights:
+        return ((frequency, np.abs(piece) ** 2) for frequency, piece in self._transforms(poles, points))
+
+    def _transforms(self, poles: ComplexArray, points: int) -> Weights:
         frequency, transform = fourier(self.accelerations, self.time_step, min(-poles.real.max(), self.high_pass))
-        factor = frequency[1] / (np.pi * (self.duration or self.strong_duration))
+        factor = np.sqrt(frequency[1] / (np.pi * (self.duration or self.strong_duration)))
         for start in range(0, len(frequency), points):
-            piece = transform[:, start : start + points].T
-            yield frequency[start : start + points], factor * outer(piece, piece.conj())
+            yield frequency[start : start + points], factor * transform[:, start : start + points].T
 
 
 Field = WaveField | RecordedField
