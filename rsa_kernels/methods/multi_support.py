@@ -1,7 +1,7 @@
 """A structure on several supports under one component of ground motion: Berrah's rule, MSRS and exact answers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,14 +10,14 @@ from rsa_kernels._arrays import ComplexArray, FloatArray, bilinear, diagonal, ex
 from rsa_kernels.dynamics.combination import combine, combined_square, correlation_of, cqc_correlation
 from rsa_kernels.dynamics.complex_modes import complex_modes, oscillator_poles
 from rsa_kernels.dynamics.modes import Modes
-from rsa_kernels.dynamics.peaks import peak_statistics
+from rsa_kernels.dynamics.peaks import mean_peak, peak_statistics, transient_damping
 from rsa_kernels.dynamics.quadrature import transfer
-from rsa_kernels.dynamics.rounding import cancelled, driven_modes, significant
-from rsa_kernels.dynamics.stepping import Stepper, brought_to_rest, largest, modal_oscillators, subdivided
+from rsa_kernels.dynamics.rounding import driven_modes, significant
 from rsa_kernels.motion.conversion import PeakModel
-from rsa_kernels.motion.wave_fields import Field, Histories
+from rsa_kernels.motion.wave_fields import Field
 
 PARTS = ("dynamic", "pseudo_static", "total")
+_WORKING_SIZE = 100_000  # entries of the arrays that hold several frequencies
 
 
 @dataclass(frozen=True)
@@ -112,10 +112,32 @@ class MultiSupport:
         Its fourfold sum is the exact variance with each oscillator and support scaled from its root mean square
         to its peak, so it is evaluated in that form.
         """
-        count, deviation = len(self.participation), root(self._own_moments[0][0])
-        ground = np.diag(ratio(ground_displacement, np.diagonal(deviation[count:]), 0.0))
-        inputs = np.vstack([self.participation * ordinates / deviation[:count], ground])
-        return np.sqrt(self._variance(self._moments_for(inputs, 1)[0], inputs))
+        return np.sqrt(self._scaled(root(self._own_moments[0][0]), ordinates, ground_displacement, 1)[0])
+
+    def peak_msrs(self, ordinates: FloatArray, ground_displacement: FloatArray) -> FloatArray:
+        """MSRS without its assumption that the response, the oscillators and the ground share one peak factor.
+
+        Each ordinate and ground displacement is turned into a root mean square by its own factor, with the transient
+        damping, and the response's root mean square into a peak by the response's.
+        """
+        modes, duration = self.modes, self.peaks.duration
+        damping = transient_damping(modes.frequency, modes.damping, duration)
+        transient = replace(self, modes=replace(modes, damping=damping, dashpots=None))
+        own = _broad_peak(transient._own_moments[0], duration)
+        return _broad_peak(transient._scaled(own, ordinates, ground_displacement, 3), duration)
+
+    def _scaled(self, own: FloatArray, ordinates: FloatArray, displacements: FloatArray, count: int) -> FloatArray:
+        """(count, part, response) moments, with each (coordinate, support) scaled from its `own` size to the given."""
+        modes = len(self.participation)
+        modal, ground = ordinates / own[:modes], ratio(displacements, np.diagonal(own[modes:]), 0.0)
+        inputs = np.vstack([self.participation * modal, np.diag(ground)])
+        if np.allclose(modal, modal[:, :1], 1e-13, 0):  # On one soil, the exact integrals serve.
+            factors = np.r_[modal[:, 0], ground]
+            moments = self._classical_moments[:count] * outer(factors, factors)
+        else:
+            moments = self._moments_for(inputs, count)
+        variance = self._variance(moments[0], inputs)
+        return np.array([variance, *(np.where(variance == 0, 0, bilinear(self._part_rows, m)) for m in moments[1:])])
 
     def _variance(self, covariance: FloatArray, inputs: FloatArray) -> FloatArray:
         """(part, response), and exactly zero where the coordinates or the supports that drive them cancel."""
@@ -139,23 +161,30 @@ class MultiSupport:
 
     def _pieces(self, poles: ComplexArray | None = None) -> Iterator[tuple[FloatArray, ComplexArray, ComplexArray]]:
         """Frequencies, their (f, i, j) weights, and each coordinate's (f, coordinate) response to acceleration."""
-        modes, supports = self.modes, self.loads.shape[1]
-        poles = np.concatenate(oscillator_poles(modes.frequency, modes.damping)) if poles is None else poles
-        for points, weights in self.field.weights(poles, max(10, 500_000 // (len(poles) // 2 + supports) ** 2)):
-            ground = self.field.displacement_gain(points) * self.field.bounded_displacement
-            yield (
-                points,
-                weights,
-                np.c_[-transfer(modes.frequency, modes.damping, points).T, ground],
-            )
+        supports = self.loads.shape[1]
+        points = max(10, _WORKING_SIZE // ((len(self.participation) + supports) * supports))
+        for frequency, weights in self.field.weights(self._poles if poles is None else poles, points):
+            yield frequency, weights, self._response(frequency)
+
+    def own_pieces(self) -> Iterator[tuple[FloatArray, FloatArray, ComplexArray]]:
+        """As `_pieces`, with the (f, support) weights of each support's own motion alone."""
+        for frequency, weights in self.field.own_weights(self._poles, max(10, _WORKING_SIZE // len(self._inputs))):
+            yield frequency, weights, self._response(frequency)
+
+    def _response(self, frequency: FloatArray) -> ComplexArray:
+        ground = self.field.displacement_gain(frequency) * self.field.bounded_displacement
+        return np.c_[-transfer(self.modes.frequency, self.modes.damping, frequency).T, ground]
+
+    @cached_property
+    def _poles(self) -> ComplexArray:
+        return np.concatenate(oscillator_poles(self.modes.frequency, self.modes.damping))
 
     @cached_property
     def _own_moments(self) -> tuple[FloatArray, FloatArray]:
         """(3, coordinate, support) moments under each support's own motion, and the modes' uniform correlation."""
         count = len(self.participation)
         moments, uniform = np.zeros(1), np.zeros((count, count))
-        for points, weights, response in self._pieces():
-            own = diagonal(weights).real
+        for points, own, response in self.own_pieces():
             moments = moments + (np.abs(response.T) ** 2 * points ** np.arange(3)[:, None, None]) @ own
             uniform += ((response[:, :count].T * own.mean(axis=1)) @ response[:, :count].conj()).real
         return moments, correlation_of(uniform)
@@ -199,58 +228,27 @@ class MultiSupport:
         return total, slow
 
 
-def time_history_peaks(
-    modes: Modes,
-    loads: FloatArray,
-    rows: FloatArray,
-    static: FloatArray,
-    histories: Histories,
-    time_step: float,
-    steps_per_cycle: int = 10,
-    dashpot_loads: FloatArray | None = None,
-) -> FloatArray:
-    """(sample, part, response): the peaks under the accelerations and displacements of all support movements.
-
-    The displacements may run on for longer. After their end the supports stay put, and the structure swings on.
-    """
-    forces = loads if dashpot_loads is None else np.hstack([loads, dashpot_loads])
-    stepper = Stepper([modal_oscillators(modes, rows, load) for load in forces.T], time_step, steps_per_cycle)
-    found = []
-    for accelerations, displacements in histories:
-        grounds = np.pad(accelerations, ((0, 0), (0, displacements.shape[1] - accelerations.shape[1])))
-        if dashpot_loads is not None:
-            grounds = np.vstack([grounds, _velocities(grounds, displacements, time_step)])
-        found.append(_part_peaks(stepper, grounds, displacements, static))
-    return np.array(found)
-
-
-def _part_peaks(stepper: Stepper, grounds: FloatArray, displacements: FloatArray, static: FloatArray) -> FloatArray:
-    peak, last = np.zeros((3, len(static))), static @ displacements[:, -1]
-    held = (brought_to_rest(series - series[-1]) + series[-1] for series in displacements)
-    moved = zip(*(subdivided(series, stepper.divisions) for series in held))
-    for dynamic in stepper.histories(grounds, lambda: np.minimum(peak[0], peak[2] - np.abs(last))):
-        supports = next(moved, None)
-        slow = last[None] if supports is None else np.transpose(supports)[1:] @ static.T
-        np.maximum(peak, [largest(part) for part in (dynamic, slow, dynamic + slow)], out=peak)
-    peak[1, cancelled(peak[1], np.abs(static) @ np.abs(displacements).max(axis=1))] = 0
-    return peak
-
-
-def _velocities(accelerations: FloatArray, displacements: FloatArray, step: float) -> FloatArray:
-    """(support, step) velocities that go with the displacements or, where those are left at zero, start from rest."""
-    before, after = accelerations[:, :-1], accelerations[:, 1:]
-    from_rest = np.pad(np.cumsum(before + after, axis=1) * step / 2, ((0, 0), (1, 0)))
-    mean = np.diff(displacements) / step
-    moving = np.c_[mean - step * (2 * before + after) / 6, mean[:, -1] + step * (before + 2 * after)[:, -1] / 6]
-    return np.where(displacements.any(axis=1, keepdims=True), moving, from_rest)
-
-
 def _summed(response: ComplexArray, weights: ComplexArray, points: FloatArray, count: int) -> FloatArray:
     """Re Σ ωⁿ·T·W·Tᴴ for (f, coordinate, support) T. The imaginary part of W carries the wave's direction."""
-    left = np.swapaxes(response @ weights, 0, 1)
+    left, size = response @ weights, response.shape[1]
+    if count > 1 and response.shape[2] >= 8:  # Summing over many supports first lets the moments share that work.
+        powers, step = points ** expand(np.arange(count)), max(4, 2 * _WORKING_SIZE // size**2)
+        left, right = (np.ascontiguousarray(own).view(float) for own in (left, response))
+        parts = (slice(start, start + step) for start in range(0, len(points), step))
+        terms = (powers[:, part] @ (left[part] @ right[part].mT).reshape(-1, size**2) for part in parts)
+        return sum(terms, np.zeros(1)).reshape(count, size, size)
+    left = np.swapaxes(left, 0, 1)
     right = np.ascontiguousarray(np.swapaxes(response, 0, 1)).reshape(len(left), -1).view(float)
     weighted = (np.ascontiguousarray(left * expand(points**n)).reshape(len(left), -1) for n in range(count))
     return np.array([part.view(float) @ right.T for part in weighted])
+
+
+def _broad_peak(moments: FloatArray, duration: float) -> FloatArray:
+    """Vanmarcke's mean peak, with crossings counted at the mean frequency λ1/λ0 in place of √(λ2/λ0).
+
+    A faint ripple of high modes raises λ2 far more than it raises the peak. In a narrow band the two are the same.
+    """
+    return mean_peak(moments, duration * ratio(moments[1], root(moments[0] * moments[2]), 1.0))
 
 
 def _dynamic_only(peak: FloatArray) -> FloatArray:

@@ -9,7 +9,8 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray, IntArray, expand, mean_and_error, ratio
 from rsa_kernels.dynamics.modes import Modes, align_repeated, solve_modes, with_residual_modes
 from rsa_kernels.errors import SettingError
-from rsa_kernels.methods.multi_support import PARTS, MultiSupport, time_history_peaks
+from rsa_kernels.methods.multi_support import PARTS, MultiSupport
+from rsa_kernels.methods.support_histories import time_history_peaks
 from rsa_kernels.motion.conversion import Motion, PeakModel
 from rsa_kernels.motion.ground import Ground, Resonances
 from rsa_kernels.motion.ground_field import FieldSuite, GroundField, recorded_suite
