@@ -16,10 +16,17 @@ from rsa_kernels._arrays import (
     expand,
     outer,
     project,
+    ratio,
     times,
 )
-from rsa_kernels.dynamics.combination import LEAST_DAMPING, combine, cqc_correlation, white_noise_moments
-from rsa_kernels.dynamics.modes import Damping, Modes, damped, eigenpairs, solve_modes, static_response
+from rsa_kernels.dynamics.combination import (
+    LEAST_DAMPING,
+    combine,
+    correlation_of,
+    cqc_correlation,
+    white_noise_moments,
+)
+from rsa_kernels.dynamics.modes import Damping, Modes, align_repeated, damped, eigenpairs, solve_modes, static_response
 from rsa_kernels.dynamics.rounding import cancelled
 from rsa_kernels.methods.subspace import chosen_modes, holds_too_little
 from rsa_kernels.structures.floors import floor_forces, floor_movements, mass_shift, shift_mass, width_across
@@ -49,6 +56,16 @@ def covariance_rate(
     return half + half.mT, displacement
 
 
+def modal_coefficients(structure: Structure, damping: Damping, direction: str) -> tuple[FloatArray, FloatArray]:
+    """ρ of equation 23 and r of equation 40, both (..., mode, mode). r is NaN for a mode without participation."""
+    modes = align_repeated(solve_modes(structure, damping), structure.loads[direction])
+    participation = modes.participation(structure.loads[direction])
+    rate = project(mass_shift(structure, direction, width_across(structure, direction), linear=True), modes.shapes)
+    change, unit = covariance_rate(modes.frequency, modes.damping, participation, rate)
+    deviation = participation * np.sqrt(diagonal(unit))
+    return correlation_of(unit), ratio(change, outer(deviation, deviation))
+
+
 @dataclass(frozen=True)
 class AccidentalEccentricity:
     """Peak responses when every floor's centre of mass may move by ±`fraction` of the plan across the shaking.
@@ -75,21 +92,24 @@ class AccidentalEccentricity:
     def nominal_by_sign(self) -> list[FloatArray]:
         return [self._nominal]
 
-    def icqc(self) -> FloatArray:
-        """Equation 42. It works with σ/(s·s), so modes without participation need no care."""
-        return np.maximum(*self.icqc_by_sign())
+    def icqc(self, count: int | None = None) -> FloatArray:
+        """Equation 42 in the first `count` modes. Working with σ/(s·s), it can take modes without participation."""
+        return np.maximum(*self.icqc_by_sign(count))
 
-    def icqc_by_sign(self) -> list[FloatArray]:
+    def icqc_by_sign(self, count: int | None = None) -> list[FloatArray]:
         """√(R² ± ΔR²), and zero where the first-order change exceeds R²."""
-        modes = self.modes
-        rate = project(mass_shift(self.structure, self.direction, self._distance, linear=True), modes.shapes)
-        change, unit = covariance_rate(modes.frequency, modes.damping, self._participation, rate)
+        modes, rows, participation, nominal = self.modes, self._modal_rows, self._participation, self._nominal
+        if count:
+            rows, participation = rows * modes.first(count)[..., None, :], participation * modes.first(count)
+            nominal = combine(rows * self._amplitudes[..., None, :], self._correlation)
+        rate = project(mass_shift(self.structure, self.direction, self.distance, linear=True), modes.shapes)
+        change, unit = covariance_rate(modes.frequency, modes.damping, participation, rate)
         peak_factor = self._ordinates / np.sqrt(diagonal(unit))
-        scaled = self._modal_rows * peak_factor[..., None, :]
+        scaled = rows * peak_factor[..., None, :]
         square = bilinear(scaled, change)
-        if (self._nominal == 0).any():  # Terms of repeated modes may cancel, and a root would magnify their rounding.
+        if (nominal == 0).any():  # Terms of repeated modes may cancel, and a root would magnify their rounding.
             square = np.where(cancelled(np.abs(square), bilinear(np.abs(scaled), np.abs(change))), 0.0, square)
-        return [np.sqrt(np.maximum(self._nominal**2 + sign * square, 0.0)) for sign in (1, -1)]
+        return [np.sqrt(np.maximum(nominal**2 + sign * square, 0.0)) for sign in (1, -1)]
 
     def exact(self) -> FloatArray:
         """The larger CQC of the two shifted buildings, each with its own modes."""
@@ -97,6 +117,11 @@ class AccidentalEccentricity:
 
     def exact_by_sign(self) -> list[FloatArray]:
         return [self._cqc(modes, shifted) for modes, shifted in self.shifted()]
+
+    def of_pattern(self, signs: FloatArray) -> FloatArray:
+        """The CQC when each floor's mass moves by its own sign times αb."""
+        shifted = shift_mass(self.structure, self.direction, signs * self.distance)
+        return self._cqc(solve_modes(shifted, self.damping, along=self.direction), shifted)
 
     def subspace(self, count: int | None, *, at_least: bool = False) -> FloatArray:
         """As `exact`, with the shifted modes sought among the first `count` nominal ones that can be excited.
@@ -140,7 +165,7 @@ class AccidentalEccentricity:
         twist = floor_movements(self.structure, "rotation")
         shear_rows = np.tri(len(twist)).T @ floor_forces(self.structure, self.direction) @ self.modes.shapes
         shear = combine(shear_rows * self._amplitudes[..., None, :], self._correlation)
-        torques = -np.diff(shear, append=0) * self._distance
+        torques = -np.diff(shear, append=0) * self.distance
         return static_response(self.structure, self.rows, torques @ twist)
 
     def shifted(self) -> Iterator[tuple[Modes, Structure]]:
@@ -149,7 +174,7 @@ class AccidentalEccentricity:
             yield solve_modes(shifted, self.damping, along=self.direction), shifted
 
     def _shifted_structures(self) -> list[Structure]:
-        return [shift_mass(self.structure, self.direction, sign * self._distance) for sign in (1, -1)]
+        return [shift_mass(self.structure, self.direction, sign * self.distance) for sign in (1, -1)]
 
     def _cqc(self, modes: Modes, structure: Structure) -> FloatArray:
         return self._combined(modes, modes.participation(structure.loads[self.direction]))
@@ -160,7 +185,8 @@ class AccidentalEccentricity:
         return combine(modal, cqc_correlation(modes.frequency, modes.damping))
 
     @cached_property
-    def _distance(self) -> FloatArray:
+    def distance(self) -> FloatArray:
+        """(..., storey): αb."""
         return expand(self.fraction) * width_across(self.structure, self.direction)
 
     @cached_property

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from rsa_kernels._arrays import FloatArray, IntArray, Matrix, diagonal, diagonal_matrix, expand, stack
+from rsa_kernels._arrays import FloatArray, IntArray, Matrix, diagonal, diagonal_matrix, expand, ratio, stack
 from rsa_kernels.errors import InputError
 from rsa_kernels.structures.buildings import drift_matrix, floors_of
 from rsa_kernels.structures.model import AXES, Floors, Labels, Response, Responses, Structure
@@ -128,6 +128,16 @@ def with_slight_inertia(structure: Structure) -> Structure:
     shares = {"x": 1.0, "y": 1.0, "rotation": (floors.plan**2).sum(axis=1).mean() / 12}
     pattern = sum(share * floor_movements(structure, axis).sum(axis=0) for axis, share in shares.items())
     return replace(structure, mass=structure.mass + diagonal_matrix(1e-7 * mass * pattern), massless=0, max_modes=None)
+
+
+def shift_levers(structure: Structure, direction: str, distance: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """(..., storey): how far each mass moves along `direction` per unit twist, and what a shift adds to that."""
+    floors, added = twisting_floors(structure), _LEVER[direction] * distance
+    if floors.rows:
+        return np.asarray(floors.rows.moved.get(direction, 0.0)), added
+    along, twist = floors.dofs[direction], floors.dofs["rotation"]
+    coupling = structure.mass[along, twist] if structure.sparse else structure.mass[..., along, twist]
+    return ratio(coupling, floor_masses(structure, direction), 0.0), added
 
 
 def mass_shift(structure: Structure, direction: str, distance: FloatArray, *, linear: bool = False) -> Matrix:

@@ -1,0 +1,191 @@
+"""The largest CQC of each response when every floor's centre of mass may move either way, whatever the others do."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from rsa_kernels._arrays import FloatArray, bilinear, expand, join, project, root, times
+from rsa_kernels.dynamics.combination import cqc_correlation
+from rsa_kernels.dynamics.modes import Modes, damped, static_solution
+from rsa_kernels.methods.icqc import AccidentalEccentricity
+from rsa_kernels.methods.sign_search import best_signs
+from rsa_kernels.structures.buildings import floors_of
+from rsa_kernels.structures.floors import floor_masses, floor_movements, shift_levers
+from rsa_kernels.structures.model import Structure
+
+MAX_FLOORS = 120
+MAX_TRIALS = 2**14
+#: Patterns are ranked in a basis whose error, over some trial patterns, varies by no more than this.
+_RANKING_ERROR = 1e-3
+_FIRST_BASIS = 48
+#: What the trials of one direction may cost, by `trial_seconds`.
+_SECONDS = 12.0
+
+
+@dataclass(frozen=True)
+class WorstPatterns:
+    peaks: FloatArray  # (response,): each from a full analysis of its pattern
+    signs: FloatArray  # (response, floor): +1 where the mass moves towards the positive axis
+    exhaustive: bool  # every pattern was tried
+
+
+def trial_seconds(size: int, responses: int, ordinate_seconds: float) -> float:
+    """The rough cost of one pattern in a basis of this size."""
+    return 2e-5 + size * ordinate_seconds + size**2 * (1.3e-7 + 1.5e-10 * responses) + 3e-10 * size**3
+
+
+def trial_count(size: int, responses: int, ordinate_seconds: float) -> int:
+    """It goes by sizes, never by the clock, so that a result is the same on every machine."""
+    return int(np.clip(_SECONDS / trial_seconds(size, responses, ordinate_seconds), 1024 + 4 * responses, MAX_TRIALS))
+
+
+def worst_patterns(analysis: AccidentalEccentricity, ordinate_seconds: float = 0.0) -> WorstPatterns:
+    """For one building. The two patterns of the codes are always among those compared."""
+    count, responses = len(floors_of(analysis.structure).plan), len(analysis.rows)
+    signs = np.vstack([np.ones(count), -np.ones(count)])
+    peaks = np.array([analysis.of_pattern(own) for own in signs])
+    if np.isnan(peaks).any() or not np.any(analysis.fraction):
+        return WorstPatterns(peaks[0], np.ones((responses, count)), True)
+    small = _smallest_faithful(analysis)
+    budget = trial_count(small.size, responses, ordinate_seconds)
+    found = np.unique(best_signs(small, count, budget), axis=0)
+    signs, peaks = np.vstack([signs, found]), np.vstack([peaks, *map(analysis.of_pattern, found)])
+    best = (peaks >= peaks.max(axis=0) * (1 - 1e-10)).argmax(axis=0)  # Of mirror images, always the same one.
+    return WorstPatterns(peaks.max(axis=0), signs[best], 2**count <= budget)
+
+
+def _smallest_faithful(analysis: AccidentalEccentricity) -> "InBasis":
+    whole, size = _flexible_shapes(analysis), _FIRST_BASIS
+    if whole.shape[1] > size:
+        count = len(floors_of(analysis.structure).plan)
+        halves = np.where(np.arange(count) < count / 2, 1.0, -1.0)
+        trials = np.vstack([np.ones(count), halves, np.random.default_rng(0).choice([-1.0, 1.0], (2, count))])
+        trials = np.vstack([trials, -trials])
+        exact = np.array([analysis.of_pattern(own) for own in trials])
+    while size < whole.shape[1]:
+        small = InBasis(analysis, whole[:, :size])
+        varying = np.ptp(small.values(trials) - exact, axis=0)
+        if (varying <= _RANKING_ERROR * exact.max(axis=0))[exact.any(axis=0)].all():
+            return small
+        size += size // 3
+    return InBasis(analysis, whole)
+
+
+def _flexible_shapes(analysis: AccidentalEccentricity) -> FloatArray:
+    """(dof, shape): the nominal modes, lowest first, and then what has no mass. Each has unit stiffness."""
+    structure, floors = analysis.structure, floors_of(analysis.structure)
+    if structure.sparse:
+        moved = [floor_movements(structure, axis).T for axis in (analysis.direction, "rotation")]
+        static = static_solution(structure, np.hstack(moved))
+        basis = np.c_[analysis.modes.shapes, static, static_solution(structure, structure.mass @ static)]
+        basis = basis / np.sqrt((basis * (structure.stiffness @ basis)).sum(axis=0))
+        values, vectors = np.linalg.eigh(project(structure.stiffness, basis))
+        basis = basis @ (vectors[:, values > 1e-10] / np.sqrt(values[values > 1e-10]))
+    else:
+        apart = [floors.dofs[axis] for axis in structure.uncoupled if axis != analysis.direction]
+        basis = np.delete(np.eye(structure.size), apart[0] if apart and len(analysis.modes.idle) else [], axis=1)
+    return basis @ scipy.linalg.eigh(project(structure.mass, basis), project(structure.stiffness, basis))[1][:, ::-1]
+
+
+@dataclass(frozen=True)
+class InBasis:
+    """The shifted building in a few shapes of unit stiffness, where its mass matrix has the eigenvalues μ = 1/ω².
+
+    There a mode's peak response is c·p·Sa, with c the response and p the load in its shape.
+    """
+
+    analysis: AccidentalEccentricity
+    shapes: FloatArray
+
+    @property
+    def size(self) -> int:
+        return int(self.shapes.shape[1])
+
+    @cached_property
+    def rows(self) -> FloatArray:
+        return self.analysis.rows @ self.shapes
+
+    def values(self, signs: FloatArray) -> FloatArray:
+        """(pattern, response): the CQC."""
+        chunks = np.array_split(signs, 1 + len(signs) * self.size * (self.size + len(self.rows)) // 300_000)
+        return np.concatenate([self._cqc(own) for own in chunks if len(own)])
+
+    def slopes(self, signs: FloatArray, function: int) -> FloatArray:
+        """(floor,), with the damping ratios held.
+
+        With h(μ) = Sa(μ)·Σ ρ(μ, μk)·ck·pk·Sak, half the change in R² is Σ cj·δMjl·pl·h[μj, μl] + Σ cj·hj·δpj.
+        The divided difference h[·, ·] is h′ for equal arguments, so close modes do no harm.
+        """
+        flexibility, turn, modes, load, ordinates = self._solved(signs)
+        used, response = len(ordinates), self.rows[function] @ turn
+        peaks = (response * load)[:used] * ordinates
+        # Each period steps towards the middle of the range, and so stays within a tabulated spectrum.
+        stepped = modes.frequency * np.where(
+            modes.frequency**2 < modes.frequency[0] * modes.frequency[-1], 1.001, 0.999
+        )
+        correlation = cqc_correlation(np.r_[modes.frequency, stepped], np.tile(modes.damping, 2))[:, :used]
+        here, there = (correlation @ peaks).reshape(2, used) * [ordinates, self._ordinates(stepped, modes.damping)]
+        h, rate = (
+            np.pad(own, (0, self.size - used)) for own in (here, (there - here) / (stepped**-2 - flexibility[:used]))
+        )
+        gap = expand(flexibility) - flexibility
+        close = np.abs(gap) <= 1e-4 * np.abs(flexibility)
+        weights = expand(response) * np.where(close, rate, (expand(h) - h) / np.where(close, 1.0, gap)) * load
+        along, twist, coupling = self._floors[0] @ turn, self._floors[1] @ turn, self._floors[2]
+        half = coupling * (bilinear(along, weights + weights.T, twist) + twist @ (response * h))
+        return half / root(peaks @ correlation[:used] @ peaks)
+
+    def _cqc(self, signs: FloatArray) -> FloatArray:
+        _, turn, modes, load, ordinates = self._solved(signs)
+        used = ordinates.shape[-1]
+        peaks = turn[..., :used] * (load[..., :used] * ordinates)[..., None, :]
+        return root(bilinear(self.rows, peaks @ cqc_correlation(modes.frequency, modes.damping) @ peaks.mT))
+
+    def _solved(self, signs: FloatArray) -> tuple[FloatArray, FloatArray, Modes, FloatArray, FloatArray]:
+        """μ, the shapes and p of every mode; and the modes that are combined, with their Sa."""
+        (along, twist, coupling), (mass, load) = self._floors, self._unsigned
+        half = twist.T @ (expand(signs * coupling) * along)
+        flexibility, turn = (own[..., ::-1] for own in np.linalg.eigh(mass + half + half.mT))
+        frequency = np.maximum(flexibility, 1e-16 * flexibility[..., :1]) ** -0.5
+        used = min(self.analysis.structure.max_modes or self.size, self.size)
+        idle = join([frequency[..., used:], self.analysis.modes.idle])
+        shapes = (turn * frequency[..., None, :])[..., :used]
+        modes = damped(
+            Modes(frequency[..., :used], shapes, frequency[..., :used], None, idle), self._damped, self.analysis.damping
+        )
+        if modes.shapes is not shapes:  # Dashpots have mixed modes of one frequency.
+            turn = join([modes.shapes / modes.frequency[..., None, :], turn[..., used:]])
+        load = times(turn.mT, load + (signs * coupling) @ twist)
+        return flexibility, turn, modes, load, self._ordinates(modes.frequency, modes.damping)
+
+    def _ordinates(self, frequency: FloatArray, damping: FloatArray) -> FloatArray:
+        """All in one row, so that the spectrum takes them for the modes of one building."""
+        found = self.analysis.spectrum(2 * np.pi / frequency.ravel(), damping.ravel())
+        return np.nan_to_num(found).reshape(frequency.shape)
+
+    @cached_property
+    def _floors(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The movement of each floor's mass along the shaking, its twist, and its mass times the lever of a shift."""
+        structure, direction = self.analysis.structure, self.analysis.direction
+        along, twist = (floor_movements(structure, axis) @ self.shapes for axis in (direction, "rotation"))
+        present, added = shift_levers(structure, direction, self.analysis.distance)
+        return along + expand(present) * twist, twist, floor_masses(structure, direction) * added
+
+    @cached_property
+    def _unsigned(self) -> tuple[FloatArray, FloatArray]:
+        """The mass matrix with the inertia that either shift adds, and the load."""
+        structure, direction, twist = self.analysis.structure, self.analysis.direction, self._floors[1]
+        inertia = floor_masses(structure, direction) * self.analysis.distance**2
+        mass = project(structure.mass, self.shapes) + twist.T @ (expand(inertia) * twist)
+        return mass, structure.loads[direction] @ self.shapes
+
+    @cached_property
+    def _damped(self) -> Structure:
+        structure = self.analysis.structure
+        return (
+            structure
+            if structure.dashpots is None
+            else replace(structure, dashpots=project(structure.dashpots, self.shapes))
+        )
