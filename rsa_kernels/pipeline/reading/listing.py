@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from rsa_kernels.errors import SettingError
-from rsa_kernels.pipeline.reading.axes import Column, identities
+from rsa_kernels.pipeline.reading.axes import Column, are_numbers, identities
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.pipeline.reading.targets import Target
 
@@ -56,9 +56,9 @@ class Listing:
         return f"{key} = {str(value)[:80]}"
 
     def worth_checking(self, columns: list[Column]) -> Iterator[tuple[Column, int]]:
-        """Every file, word and list is checked in full; of numbers, the extremes."""
+        """Every file, word and longer list is checked in full; of numbers, the extremes."""
         for column in columns:
-            if column.numeric:
+            if column.numeric or all(_is_one_number(own) for own in column.values):
                 found = {int(np.argmin(column.values)), int(np.argmax(column.values))}
             else:
                 found = set(first_positions(column.values))
@@ -66,6 +66,10 @@ class Listing:
 
     def remarks(self) -> list[str]:
         return []
+
+
+def _is_one_number(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 1 and are_numbers(value)
 
 
 def first_positions(*columns: list[Any]) -> list[int]:
