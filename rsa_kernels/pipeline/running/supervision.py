@@ -7,22 +7,24 @@ import re
 import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from tqdm import tqdm
-
 from rsa_kernels.errors import InputError, RunError
 from rsa_kernels.pipeline.jobs.task import FAILURE, NOTE
 from rsa_kernels.pipeline.running import guardian
+from rsa_kernels.pipeline.running.progress import Progress
 from rsa_kernels.pipeline.running.snakefile import job_environment
 from rsa_kernels.pipeline.running.snakemake_options import Executor
 from rsa_kernels.pipeline.store.folder import REPORT, Store
 from rsa_kernels.pipeline.store.models import outcome_of
 from rsa_kernels.pipeline.store.ownership import NOTES
 from rsa_kernels.pipeline.store.plan import JOB_SECONDS, Plan
+
+_CLUSTER_JOBS = 100  # at a time, in the shipped profile
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ def launch(plan: Plan, store: Store, executor: Executor, lock: IO[bytes], *, pro
     )
     output = _Output(process, log)
     try:
-        _follow(process, pending, store, progress)
+        lanes = min(len(pending), _CLUSTER_JOBS if remote else executor.local_cores) or 1
+        _follow(process, pending, store, Progress([job.seconds for job in pending], lanes, shown=progress))
     finally:
         _stop(process)
         output.join(5)
@@ -125,22 +128,14 @@ def _jobs(plan: Plan, store: Store) -> list[_Job]:
     return jobs
 
 
-def _follow(process: "subprocess.Popen[bytes]", jobs: list[_Job], store: Store, progress: bool) -> None:
-    """Wait, while a bar advances by each finished job's estimated time."""
-    layout = "{percentage:3.0f}% |{bar:30}| {desc}, {elapsed} gone, about {remaining} left"
-    total, waiting = sum(job.seconds for job in jobs), jobs
-    pace = {"mininterval": 0.2 if sys.stderr.isatty() else 10, "smoothing": 0, "miniters": 0}
-    with tqdm(
-        total=total, desc=f"0 of {len(jobs)} jobs", bar_format=layout, disable=not (progress and jobs), **pace
-    ) as bar:
-        while True:
+def _follow(process: "subprocess.Popen[bytes]", jobs: list[_Job], store: Store, progress: Progress) -> None:
+    began = time.monotonic()
+    with contextlib.closing(progress):
+        while process.returncode is None:
             with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(0.25 + 1e-3 * len(waiting))
-            waiting = [job for job in waiting if not job.done(store)]
-            bar.set_description_str(f"{len(jobs) - len(waiting)} of {len(jobs)} jobs", refresh=False)
-            bar.update(min(total - sum(job.seconds for job in waiting), total * (1 - 1e-9)) - bar.n)
-            if process.returncode is not None:
-                return
+                process.wait(0.25 + 1e-3 * len(jobs))
+            jobs = [job for job in jobs if not job.done(store)]
+            progress.update([job.seconds for job in jobs], time.monotonic() - began)
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
