@@ -34,6 +34,10 @@ class Source:
     def digest(self) -> str:
         return hashlib.sha256(self.data).hexdigest()
 
+    @cached_property
+    def size(self) -> int:
+        return len(self.data)
+
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f':{line}' if line else ''}: {message}")
 

@@ -1,6 +1,6 @@
 """Building a model. A script that fails is a result of the job, so that only the studies that need it stop."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ def build_model(store: Store, name: str) -> None:
 
     def files(path: str, limit: int) -> Source:
         source = snapshots(store)(path, limit)
-        return replace(source, name=task["names"][source.digest])  # Remarks are kept with the model, and name them.
+        return Source(task["names"][source.digest], source.data)  # Remarks are kept with the model, and name them.
 
     for key, own in task["members"].items():
         members[key] = TypeAdapter(AnyStructure).validate_python(own["settings"], context={"files": files})

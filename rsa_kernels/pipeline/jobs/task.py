@@ -1,18 +1,20 @@
 """What every job shares: its task, its copies of the input files, and how it reports a failure."""
 
 import contextlib
+import hashlib
 import json
 import logging
 import os
 import sys
 import traceback
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from rsa_kernels._cache import CACHE_VARIABLE, is_writable, user_cache
 from rsa_kernels.errors import RunError
+from rsa_kernels.inputs.deferred import Deferred
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.pipeline.running.guardian import end_with_parent
 from rsa_kernels.pipeline.store.folder import Store, read_json, source_digest
@@ -58,12 +60,15 @@ def read_task(store: Store, name: str) -> dict[str, Any]:
 def snapshots(store: Store) -> Callable[[str, int], Source]:
     """Reads the copies that planning made, given their digests."""
 
+    def load(wanted: str) -> bytes:
+        data = store.snapshot(wanted).read_bytes()
+        if hashlib.sha256(data).hexdigest() != wanted:
+            raise RunError(f"the stored copy of an input file ({wanted[:12]}) is damaged. Run again to restore it.")
+        return data
+
     @cache
     def read(name: str, limit: int) -> Source:
         wanted = name.rpartition(":")[2]
-        source = Source(name[:19], store.snapshot(wanted).read_bytes())
-        if source.digest != wanted:
-            raise RunError(f"the stored copy of an input file ({wanted[:12]}) is damaged. Run again to restore it.")
-        return source
+        return Deferred(name[:19], wanted, store.snapshot(wanted).stat().st_size, partial(load, wanted))
 
     return read

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rsa_kernels.errors import InputError, RunError, suggest
+from rsa_kernels.inputs.deferred import Spool
 from rsa_kernels.inputs.files import Source, read_source
 from rsa_kernels.pipeline.reading.checking import CheckedStudy, check_study
 from rsa_kernels.pipeline.reading.document import from_mapping, read_document
@@ -63,13 +64,13 @@ def load_study_file(
         units = Choice(*UNIT_SYSTEMS).read(data.get("units") or UNIT_SYSTEMS[0])
     except InputError as error:
         raise document.error(("units",), f"{error} It chooses only what the report shows.") from None
-    sources: dict[str, Source] = {}
+    sources, spool = dict[str, Source](), Spool()
     failed: dict[str, Exception] = {}
     shelf = Shelf(store, document.folder, builds=store is None, entries=built or {}, forgets=rebuild)
 
     def files(path: str, limit: int) -> Source:
         if path not in sources:
-            sources[path] = read_source(path, path, limit, document.folder)
+            sources[path] = spool.keep(read_source(path, path, limit, document.folder))
         return sources[path]
 
     for index, (name, raw) in enumerate(data["studies"].items()):

@@ -16,6 +16,9 @@ from rsa_kernels.studies.structural import keeps_modes
 
 JOB_SECONDS = 0.8
 _BLOCK_BYTES = 100e6
+#: Python with Numba compiling, and the two Snakemake processes that a cluster's job runs under.
+_JOB_MEGABYTES = 500
+_PARSING_FACTOR, _PARSING_SECONDS = 15, 1e-7  # memory over a text file's size, and time for a byte
 _MAX_BLOCKS = 5000
 _CALL_SECONDS = 2e-3
 _UNKNOWN_MINUTES = 60
@@ -93,9 +96,11 @@ def _at(axis: Axis, held: dict[str, object]) -> Axis:
 
 
 def _block(study: CheckedStudy, key: str, work: Work, points: int, per_point: float) -> Block:
-    megabytes = 400 + max(cost.megabytes for cost in study.costs) + 3 * 8e-6 * points * max(study.sizes)
+    megabytes = _JOB_MEGABYTES + max(cost.megabytes for cost in study.costs) + 3 * 8e-6 * points * max(study.sizes)
+    largest = max((source.size for source in study.files.values()), default=0)
+    megabytes += _PARSING_FACTOR * 1e-6 * largest
     megabytes += SHARED_BYTES / 1e6 * bool(tile_size(study))
-    seconds = _setup_seconds(study) + per_point * points
+    seconds = _setup_seconds(study) + _PARSING_SECONDS * largest + per_point * points
     minutes = max(math.ceil(2 + seconds / 20), _UNKNOWN_MINUTES * _is_guessed(study))
     return Block(work.name(key), work, seconds, int(megabytes), minutes)
 
@@ -118,7 +123,8 @@ def _is_batched(axis: Axis, study: CheckedStudy) -> bool:
 
 
 def _point_seconds(study: CheckedStudy, per_call: int) -> float:
-    return mean(cost.seconds + _CALL_SECONDS / min(cost.batch, per_call) for cost in study.costs)
+    reading = _PARSING_SECONDS * sum(source.size for source in study.files.values()) / math.prod(study.shape)
+    return reading + mean(cost.seconds + _CALL_SECONDS / min(cost.batch, per_call) for cost in study.costs)
 
 
 def _setup_seconds(study: CheckedStudy) -> float:
