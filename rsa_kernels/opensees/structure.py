@@ -20,7 +20,7 @@ from rsa_kernels.structures.model import Response, Responses, Structure
 
 #: Tangents that differ from their transposes by more than this are remarked on, and by more than that refused.
 _NEARLY_SYMMETRIC, _UNSYMMETRIC = 1e-3, 0.1
-_BALANCE = "balance"
+_BALANCE = "_balance"  # No response of the user's can have this name.
 
 
 def opensees_model(
@@ -68,9 +68,8 @@ def opensees_model(
         families += [_base_shear(system, axis) for axis in loads]
         loads, total = ({upright(axis, vertical): own for axis, own in part.items()} for part in (loads, total))
         structure = replace(structure, loads=loads, total_mass=total, floors=floors)
-    model = reduced_model(
-        replace(structure, responses=Responses((*families, _balance(system)), found.labels)), modes, factor
-    )
+    reported = Responses(tuple(families), found.labels)
+    model = reduced_model(replace(structure, responses=reported + _balance(system)), modes, factor)
     return _proved(system, replace(model, facts=facts))
 
 
@@ -105,11 +104,12 @@ def _base_shear(system: System, axis: str) -> Response:
     return Response(f"base_shear_{axis}", (), forces[None], "N", f"base shear along {axis}", True, resultant=True)
 
 
-def _balance(system: System) -> Response:
+def _balance(system: System) -> Responses:
     """For the proof: by axis, the sum of the reactions, and the inertia forces per unit ω² that they are to balance."""
     whole = np.array([system.translation(axis) for axis in range(3)])
     rows = (whole * system.fixed) @ system.stiffness, (whole * ~system.fixed) @ system.mass
-    return Response(_BALANCE, (), np.vstack(rows)[:, system.free], "N", "", True)
+    family = Response(_BALANCE, (_BALANCE,), np.vstack(rows)[:, system.free], "", "", True)
+    return Responses((family,), {_BALANCE: list(range(6))})
 
 
 def _proved(system: System, model: ReducedModel) -> ReducedModel:
@@ -139,9 +139,10 @@ def _proved(system: System, model: ReducedModel) -> ReducedModel:
         if min(own / structure.total_mass[axis] for axis, own in held.items()) < -1e-3:
             raise InputError("its modes hold more mass than it has. Check its masses, and soften near-rigid parts.")
     consistent = abs(system.mass[system.fixed][:, system.free]).sum() > 0
+    labels = {dim: own for dim, own in structure.responses.labels.items() if dim != _BALANCE}
     structure = replace(
         structure,
-        responses=replace(structure.responses, families=tuple(families)),
+        responses=Responses(tuple(families), labels),
         support_mass=held if consistent else {},
     )
     proofs = model.proofs | {"base_reactions": imbalance}

@@ -92,7 +92,9 @@ def _on_basis(whole: Structure, basis: Basis, modes: int) -> tuple[Structure, Fl
         movement, force = (np.array([part(whole, axis) for axis in AXES]) for part in (floor_movements, floor_forces))
         mass = np.array([floor_masses(whole, axis) for axis in "xy"])
         moment = None if not floors.rows or floors.rows.moment is None else floors.rows.moment @ shapes
-        floors = replace(floors, dofs={}, rows=FloorRows(rows(movement), mass, rows(force), moment=moment))
+        inertia = floors.rows.inertia if floors.rows else floor_masses(whole, "rotation")
+        on_basis = FloorRows(rows(movement), mass, rows(force), moment=moment, inertia=inertia)
+        floors = replace(floors, dofs={}, rows=on_basis)
     if supports:
         by_dashpots = None if supports.dashpot_loads is None else rows(supports.dashpot_loads.T).T
         supports = replace(supports, loads=rows(supports.loads.T).T, dashpot_loads=by_dashpots)
@@ -131,7 +133,10 @@ def _orthogonality(whole: Structure, structure: Structure, shapes: FloatArray) -
 
 
 def _difference(coarse: Structure, fine: Structure) -> float:
-    """How far two bases disagree on any response under a flat spectrum, once the floors' masses are moved."""
+    """How far two bases disagree on any response under a flat spectrum, once the floors' masses are moved.
+
+    Rows without a unit serve proofs, and do not count.
+    """
     worst = 0.0
     for direction in sorted(set(coarse.loads) & {"x", "y"}):
         for shift in (-_TRIAL_SHIFT, _TRIAL_SHIFT):
@@ -142,10 +147,12 @@ def _difference(coarse: Structure, fine: Structure) -> float:
                 amplitudes = modes.participation(shifted.loads[direction]) / modes.frequency**2
                 correlation = cqc_correlation(modes.frequency, modes.damping)
                 peaks.append(found.split(combine(found.rows @ modes.shapes * amplitudes, correlation)))
-            for name, peak in peaks[1].items():
-                if name != "cross_displacement":  # It may be nothing but rounding.
-                    scale = np.maximum(peak, 0.01 * peak.max())
-                    worst = max(worst, float(ratio(np.abs(peaks[0][name] - peak), scale, 0.0).max()))
+            units = {family.name: family.unit for family in found.families if family.unit}
+            for name, unit in units.items():
+                peak, largest = peaks[1][name], max(peaks[1][other].max() for other in units if units[other] == unit)
+                # What symmetry keeps out is nothing but rounding, so it is measured against others of its unit.
+                scale = np.maximum(peak, max(0.01 * peak.max(), 1e-3 * largest))
+                worst = max(worst, float(ratio(np.abs(peaks[0][name] - peak), scale, 0.0).max()))
     return worst
 
 

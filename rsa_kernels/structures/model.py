@@ -76,10 +76,11 @@ class FloorRows:
     """Floors whose movements are not coordinates themselves, as in a basis of modes. Axes are x, y and rotation."""
 
     movement: FloatArray  # (axis, storey, dof), at each floor's `centre`
-    mass: FloatArray  # (..., 2, storey), along x and y. Inertia is in M alone: moving a mass does not change its own
+    mass: FloatArray  # (..., 2, storey), along x and y. Moving a mass does not change its own inertia
     force: FloatArray | None = None  # (..., axis, storey, dof): what each floor adds to the storeys' forces
     moved: dict[str, FloatArray] = field(default_factory=dict)  # by shaking: each mass's present lever about `centre`
     moment: FloatArray | None = None  # (..., 2, storey, dof): of the parts of `force` that act above or below the floor
+    inertia: FloatArray | None = None  # (..., storey): about `centre` before any mass is moved, where it is known
 
 
 @dataclass(frozen=True)
@@ -175,7 +176,9 @@ def scale(structure: Structure, mass: Batch = 1.0, stiffness: Batch = 1.0) -> St
     frames, supports, floors = structure.frames, structure.supports, structure.floors
     if floors and (rows := floors.rows):
         force, moment = (None if own is None else own * expand(stiffness, 3) for own in (rows.force, rows.moment))
-        floors = replace(floors, rows=replace(rows, mass=rows.mass * expand(mass, 2), force=force, moment=moment))
+        inertia = None if rows.inertia is None else rows.inertia * expand(mass)
+        rows = replace(rows, mass=rows.mass * expand(mass, 2), force=force, moment=moment, inertia=inertia)
+        floors = replace(floors, rows=rows)
 
     def stiffened(family: Response) -> Response:
         static = None if family.pseudo_static is None else scaled(family.pseudo_static, stiffness)
