@@ -32,6 +32,9 @@ class _Inert(ModuleType):
     def __iter__(self) -> Iterator[Any]:
         return iter((self, self))  # As in `figure, axes = plt.subplots()`.
 
+    def __format__(self, specification: str) -> str:
+        return ""  # As in a title that quotes what a diagram returned.
+
 
 class _Supplied:
     """A loader of a module that something else makes."""
