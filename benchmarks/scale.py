@@ -124,7 +124,7 @@ def long_bridge() -> Iterator[Row]:
         yield largest_process("A bridge of 20 supports and 60 modes", written(folder, study))
 
 
-def sparse_model() -> Iterator[Row]:
+def lattice(folder: str) -> dict[str, Any]:
     """A lattice of 20 × 25 × 40 springs, fixed at one end, with every second node massless."""
 
     def chain(count: int, held: float) -> Any:
@@ -132,11 +132,14 @@ def sparse_model() -> Iterator[Row]:
         return stretch.T @ scipy.sparse.diags_array(np.r_[held, np.ones(count - 1)]) @ stretch
 
     stiffness = 1e9 * scipy.sparse.kronsum(scipy.sparse.kronsum(chain(20, 0), chain(25, 0)), chain(40, 1))
-    structure = {"type": "matrices", "mass": "m.mtx", "stiffness": "k.mtx", "influence": {"y": {"first": 1}}}
+    scipy.io.mmwrite(Path(folder, "k.mtx"), stiffness)
+    scipy.io.mmwrite(Path(folder, "m.mtx"), scipy.sparse.diags_array(1e4 * (np.arange(20_000) % 2)))
+    return {"type": "matrices", "mass": "m.mtx", "stiffness": "k.mtx", "influence": {"y": {"first": 1}}}
+
+
+def sparse_model() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        scipy.io.mmwrite(Path(folder, "k.mtx"), stiffness)
-        scipy.io.mmwrite(Path(folder, "m.mtx"), scipy.sparse.diags_array(1e4 * (np.arange(20_000) % 2)))
-        study = {"kind": "modal_response", "structure": structure, "motion": EC8}
+        study = {"kind": "modal_response", "structure": lattice(folder), "motion": EC8}
         yield largest_process("50 modes of 20,000 degrees of freedom", written(folder, study))
 
 
