@@ -12,7 +12,6 @@ from rsa_kernels._arrays import (
     FloatArray,
     bilinear,
     diagonal,
-    diagonal_matrix,
     expand,
     outer,
     project,
@@ -26,9 +25,9 @@ from rsa_kernels.dynamics.combination import (
     cqc_correlation,
     white_noise_moments,
 )
-from rsa_kernels.dynamics.modes import Damping, Modes, align_repeated, damped, eigenpairs, solve_modes, static_response
+from rsa_kernels.dynamics.modes import Damping, Modes, align_repeated, damped, solve_modes, static_response
 from rsa_kernels.dynamics.rounding import cancelled
-from rsa_kernels.methods.subspace import chosen_modes, holds_too_little
+from rsa_kernels.methods.subspace import chosen_modes, holds_too_little, shifted_modes
 from rsa_kernels.structures.floors import floor_forces, floor_movements, mass_shift, shift_mass, width_across
 from rsa_kernels.structures.model import Structure
 
@@ -134,14 +133,10 @@ class AccidentalEccentricity:
         modes, keep = self.modes, chosen_modes(self.structure, self.modes, self.direction, count, at_least)
         peaks = []
         for shifted in self._shifted_structures():
-            change = project(shifted.mass - self.structure.mass, modes.shapes) * outer(keep, keep)
-            values, turn = eigenpairs(np.eye(keep.shape[-1]) + change, diagonal_matrix(modes.frequency**2))
-            frequency = np.sqrt(values)
-            found = damped(
-                Modes(frequency, modes.shapes @ turn, 0 * frequency, None, modes.idle), shifted, self.damping
-            )
-            held = times(modes.shapes, keep * modes.participation(shifted.loads[self.direction]))
-            peaks.append(self._combined(found, found.participation(times(self.structure.mass, held))))
+            found = damped(shifted_modes(self.structure, shifted, modes, keep), shifted, self.damping)
+            load = shifted.loads[self.direction]
+            left_out = times(self.structure.mass, times(modes.shapes, ~keep * times(modes.shapes.mT, load)))
+            peaks.append(self._combined(found, found.participation(load - left_out)))
         return peaks
 
     def subspace_too_small(self, count: int | None, *, at_least: bool = False) -> BoolArray:

@@ -1,9 +1,19 @@
-"""Which of a building's nominal modes span its modes once the centres of mass have moved."""
+"""A building's modes once the centres of mass have moved, sought among some of its nominal modes."""
 
 import numpy as np
 
-from rsa_kernels._arrays import BoolArray, FloatArray, expand, join, ratio
-from rsa_kernels.dynamics.modes import Modes
+from rsa_kernels._arrays import (
+    BoolArray,
+    FloatArray,
+    diagonal,
+    diagonal_matrix,
+    expand,
+    join,
+    outer,
+    project,
+    ratio,
+)
+from rsa_kernels.dynamics.modes import Modes, eigenpairs, static_solution
 from rsa_kernels.dynamics.repeated_modes import repeated
 from rsa_kernels.structures.buildings import floors_of
 from rsa_kernels.structures.floors import floor_masses, floor_movements
@@ -15,6 +25,8 @@ _EXCITABLE = 0.1
 _CLOSE = 1e-3
 #: The least shares of the mass and of the inertia in twist. A tall uniform building's first twisting mode holds 81%.
 _LEAST_SHARES = np.array([0.9, 0.8])
+#: A floor twists without inertia if the modes lack this share of its static twist: of all modes, and of the first ones.
+_ROUNDING, _MOSTLY_STATIC = 1e-6, 0.2
 
 
 def chosen_modes(
@@ -39,26 +51,88 @@ def holds_too_little(structure: Structure, modes: Modes, direction: str, keep: B
     return ((_mass_shares(structure, modes, direction) * expand(keep)).sum(axis=-2) < _LEAST_SHARES).any(axis=-1)
 
 
+def shifted_modes(structure: Structure, shifted: Structure, modes: Modes, keep: BoolArray) -> Modes:
+    """The undamped modes of the shifted building among the nominal ones to `keep`. The others stay as they are.
+
+    A floor without inertia has no mode for the twist that a moved mass gives it, so its static twist is added.
+    """
+    shapes, frequency = modes.shapes, modes.frequency
+    mass = np.eye(keep.shape[-1]) + project(shifted.mass - structure.mass, shapes) * outer(keep, keep)
+    if (twists := _static_twists(structure, modes)) is None:
+        values, turn = eigenpairs(mass, diagonal_matrix(frequency**2))
+        return Modes(np.sqrt(values), shapes @ turn, 0 * values, None, modes.idle)
+    # On these vectors K is the identity and M may be singular, so the modes are M's largest eigenvalues.
+    units, inertia, count = shapes / frequency[..., None, :], shifted.mass @ twists, frequency.shape[-1]
+    coupling = units.mT @ inertia * expand(keep)
+    rows = [join([mass / outer(frequency, frequency), coupling]), join([coupling.mT, twists.mT @ inertia])]
+    flexibility, turn = (part[..., : -count - 1 : -1] for part in np.linalg.eigh(join(rows, -2)))
+    found = flexibility**-0.5
+    return Modes(found, join([units, twists]) @ turn * found[..., None, :], 0 * found, None, modes.idle)
+
+
+def _static_twists(structure: Structure, modes: Modes) -> FloatArray | None:
+    """(..., dof, vector) with XᵀKX = I: what the modes lack of the static twist of floors without inertia."""
+    if structure.max_modes is None:
+        return None
+    rest, share = _twists_left_out(structure, modes)
+    lacking = share > (_ROUNDING if _has_every_mode(structure) else _MOSTLY_STATIC)
+    if not lacking.any():
+        return None
+    rest = rest * lacking[..., None, :]
+    values, mix = np.linalg.eigh(floor_movements(structure, "rotation") @ rest * expand(lacking))
+    return rest @ mix * np.where(values > 1e-12 * values[..., -1:], values, np.inf)[..., None, :] ** -0.5
+
+
+def _has_every_mode(structure: Structure) -> bool:
+    """Beyond its modes, a reduced model of a large one has vectors with mass, which stand for the higher modes."""
+    count = structure.available_modes
+    if structure.sparse or (structure.max_modes or count) < count:
+        return False
+    own = diagonal(structure.mass)
+    return not structure.reduced_modes or bool((own[..., count:] <= _ROUNDING * own[..., :1]).all())
+
+
+def _twists_left_out(structure: Structure, modes: Modes) -> tuple[FloatArray, FloatArray]:
+    """The (..., dof, storey) movement under each floor's unit torque that no mode holds, and its share of the twist."""
+    twist = floor_movements(structure, "rotation")
+    whole = static_solution(structure, twist.T)
+    rest = whole - modes.shapes @ ((twist @ modes.shapes).mT / expand(modes.frequency**2))
+    return rest, ratio(diagonal(twist @ rest), diagonal(twist @ whole), 0.0)
+
+
 def _mass_shares(structure: Structure, modes: Modes, direction: str) -> FloatArray:
     """(..., mode, 2): each mode's effective share of the mass along the shaking, and of the inertia in twist."""
-    twist = modes.participation(_inertias(structure) @ floor_movements(structure, "rotation")) ** 2
+    inertias = _inertias(structure, modes)
+    twist = modes.participation(inertias @ floor_movements(structure, "rotation")) ** 2
     # In a basis of modes the inertia is an estimate, so the whole is what the basis holds.
-    whole = twist.sum(axis=-1) if floors_of(structure).rows else _inertias(structure).sum(axis=-1)
+    whole = twist.sum(axis=-1) if floors_of(structure).rows else inertias.sum(axis=-1)
     along = modes.participation(structure.loads[direction]) ** 2 / expand(structure.total_mass[direction])
     return np.stack(np.broadcast_arrays(along, ratio(twist, expand(whole), 1.0)), -1)
 
 
-def _inertias(structure: Structure) -> FloatArray:
-    """(..., storey): each floor's inertia in twist. In a basis of modes, that of its mass spread over its plan."""
+def _inertias(structure: Structure, modes: Modes) -> FloatArray:
+    """(..., storey): each floor's inertia in twist, and zero if it has none about its own centre of mass.
+
+    In a basis of modes it is that of the mass spread over the plan, where the modes twist the floor.
+    """
     floors = floors_of(structure)
     if floors.rows:
-        return floor_masses(structure, "y") * (floors.plan**2).sum(axis=-1) / 12
-    return floor_masses(structure, "rotation")
+        slab = floor_masses(structure, "y") * (floors.plan**2).sum(axis=-1) / 12
+        return slab * (_twists_left_out(structure, modes)[1] <= _MOSTLY_STATIC)
+    whole, twist = floor_masses(structure, "rotation"), floors.dofs["rotation"]
+    if structure.max_modes is None:
+        return whole
+    own = whole
+    for axis in "xy":
+        along = floors.dofs[axis]
+        offset = structure.mass[along, twist] if structure.sparse else structure.mass[..., along, twist]
+        own = own - ratio(offset**2, floor_masses(structure, axis), 0.0)
+    return whole * (own > 1e-9 * whole)
 
 
 def _energy_shares(structure: Structure, modes: Modes, direction: str) -> FloatArray:
     """(..., mode). Repeated modes are mixed to keep what can be excited apart from what cannot."""
-    masses = {direction: floor_masses(structure, direction), "rotation": _inertias(structure)}
+    masses = {direction: floor_masses(structure, direction), "rotation": _inertias(structure, modes)}
     parts = [floor_movements(structure, axis) @ modes.shapes * expand(np.sqrt(own)) for axis, own in masses.items()]
     moved = join(parts, axis=-2)
     same = repeated(modes.frequency)
