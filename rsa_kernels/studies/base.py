@@ -169,8 +169,7 @@ class OneMotion(Stationarity):
     motion: AnyMotion = setting(REQUIRED, "The ground motion.")
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
-        with placed("motion"):
-            motion = self.motion.build()
+        motion = self.ground(getattr(self, "direction", None))
         if isinstance(motion, SimulatedRecord):
             ground, suite = motion.source, motion.suite
         elif isinstance(motion, Record):
@@ -179,6 +178,8 @@ class OneMotion(Stationarity):
             ground = self.ground_of(motion).matched_at(self.matched_damping())
             suite = ground.unreduced.suite(samples, self.resonances())
         remarks = suite_remarks([suite], [ground])
+        if getattr(self, "directional_rule", "none") != "none":
+            remarks += ("they are the component along `direction` alone",)
         return (Export(suite.time_step, {"acceleration [m/s^2]": own}, remarks) for own in islice(suite, samples))
 
     def resonances(self) -> Resonances | None:

@@ -34,6 +34,8 @@ FREQUENCY = Variable(("mode",), "rad s-1", "undamped circular frequency")
 OrthogonalRatio = Annotated[float, Number(least=0, most=10)]
 #: The least share of the excited mass for which a mode's period must have its spectrum.
 _MATTERS = 0.05
+#: The same for a mode longer than all those, as a share of the strain energy under a steady acceleration.
+_LONGER_MATTERS = 1e-3
 _DAMPING = ("damping", "damping_model", "rayleigh_modes", "rayleigh_periods", "torsional_dashpot_ratio")
 
 
@@ -185,9 +187,15 @@ def flag_unless_stationary(outcome: Outcome, modes: Modes, *motions: Motion) -> 
 
 
 def resonances_of(modes: Modes, *loads: FloatArray) -> Resonances:
-    """The modes that matter: the most excited one, and each with a twentieth of the mass that the loads excite."""
+    """The modes that matter: the most excited one, and each with a twentieth of the mass that the loads excite.
+
+    So do longer ones that are excited, however light: they move a penthouse or a tank further than all the others.
+    """
     mass = np.sum([modes.participation(load) ** 2 for load in loads], axis=0)
     matters = mass >= np.minimum(_MATTERS * mass.sum(axis=-1), mass.max(axis=-1))[..., None]
+    energy = mass / modes.frequency**2
+    longer = np.cumsum(matters, axis=-1) == 0
+    matters = matters | (longer & (energy >= _LONGER_MATTERS * energy.sum(axis=-1, keepdims=True)))
     return Resonances(np.where(matters, 2 * np.pi / modes.frequency, np.nan), modes.damping)
 
 

@@ -118,6 +118,21 @@ def test_a_miss_at_a_stiff_mode_does_not_hide_that_the_displacement_contradicts_
     assert found.warning == Caution.ground_displacement_misfit | Caution.suite_misfit
 
 
+def test_a_light_penthouses_long_period_matters():
+    penthouse = frame(None, storeys=2, floor_mass=[1e5, 100], storey_stiffness=[4e7, 100 * np.pi**2])  # 0.3 s and 2 s
+    found = computed(on_supports(penthouse, ground_displacement=0.03))
+    assert_allclose(found.displacement.sel(part="dynamic", storey=2), 2.25 / np.pi**2, 0.06)
+    assert found.warning == Caution.ground_displacement_misfit
+
+
+def test_simulate_writes_the_component_along_the_shaking(folder):
+    noise = np.random.default_rng(0).normal(size=500)
+    np.savetxt("pair.txt", np.c_[noise, 3 * noise])
+    pair = {"type": "record_psd", "file": "pair.txt", "components": ["1", "2"], "unit": "m/s^2", "time_step": 0.02}
+    _, files = written(oscillator(1, motion=pair, direction="y"), folder, 4)
+    assert files[:, 1, 100:500].std() == pytest.approx(3 * noise.std(), rel=0.1)
+
+
 def test_a_ground_displacement_adds_no_power_beyond_a_tables_end():
     short = {"type": "spectrum_table", "periods": [0.1, 2], "accelerations": [4, 2], "displacement_factor": 2}
     study = on_supports(frame(1.95), motion=short, ground_displacement=0.4, approaches="random_vibration")
