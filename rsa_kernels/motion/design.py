@@ -36,6 +36,8 @@ NZS_CLASS = {
 }
 #: NZS 1170.5: the most that Z·R need be, and the period in s up to which N is 1.
 NZS_HAZARD_CAP, NZS_NEAR_FAULT_FROM = 0.7, 1.5
+#: EN 1998-1's least damping correction.
+LEAST_ETA = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,7 @@ class DesignSpectrum:
 
 def damping_factor(damping: Batch) -> FloatArray:
     """η of EN 1998-1, equation 3.6."""
-    return np.maximum(0.55, np.sqrt(10 / (5 + 100 * np.asarray(damping))))
+    return np.maximum(LEAST_ETA, np.sqrt(10 / (5 + 100 * np.asarray(damping))))
 
 
 def ec8_corners(spectrum_type: int, ground: str, vertical: bool = False) -> tuple[float, float, float, float]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import combinations, islice, product
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,8 @@ POINT_KEYS = ("cases", "random", "grid", "search")
 _RESERVED = ("status", "warning")
 _DRAW_DIMENSIONS = ("statistic", "effect", "factor")
 _MOST_REMARKS = 30
+#: How many corners of a grid are looked at for remarks, and how many while a setting still seems idle.
+_USUAL_CORNERS, _MOST_CORNERS = 12, 100
 
 
 @dataclass
@@ -124,6 +127,13 @@ def _check_points(study: CheckedStudy, points: Points, listings: list[Listing]) 
             layouts.append(layout)
     if not layouts:
         return
+    for count, place in enumerate(islice(_corners(study.axes, listings), _MOST_CORNERS)):
+        if count >= _USUAL_CORNERS and not idle.idle():
+            break
+        with suppress(InputError, Unbuilt), np.errstate(all="ignore"):
+            settings = points.settings(place)
+            idle.add(settings, settings.layout())
+            remarks |= dict.fromkeys(settings.remarks())
     _check_names(layouts, listings)
     study.layout = merged(layouts)
     approaches = layouts[0].labels.get("approach")
@@ -156,6 +166,17 @@ def _places(axes: list[Axis], listings: list[Listing]) -> Iterator[tuple[Place, 
     for axis, listing in zip(axes, listings):
         for column, index in listing.worth_checking(axis.columns):
             yield listing.place(column.name, index), listing.STRICT or not column.numeric
+
+
+def _corners(axes: list[Axis], listings: list[Listing]) -> Iterator[Place]:
+    """Points away from the first along several axes, the furthest first. A setting may act or be clipped only there."""
+    moves = [
+        [*(listing.place(column.name, index) for column, index in listing.worth_checking(axis.columns))][::-1]
+        for axis, listing in zip(axes, listings)
+    ]
+    for count in range(len(moves := [own for own in moves if own]), 1, -1):
+        for moved in combinations(moves, count):
+            yield from ({key: index for own in parts for key, index in own.items()} for parts in product(*moved))
 
 
 @contextmanager

@@ -154,6 +154,12 @@ IDLE = [
         lambda p, s: s.directional_rule == "none",
         "there is no second component without a `directional_rule`",
     ),
+    Idle(
+        TwoWay,
+        "directional_rule",
+        lambda p, s: s.orthogonal_ratio == 0 and s.directional_rule in ("srss", "100_30"),
+        "an `orthogonal_ratio` of 0 leaves no second component",
+    ),
     Idle(ModalResponse, "angle", _equal_components, "two equal components give the same response at every angle"),
     Idle(ModalResponse, "periodic_frequency", lambda p, s: not p.runs("gupta"), "only the approach `gupta` takes it"),
     Idle(ModalResponse, "rigid_frequency", _takes_no_rigid_frequency, "here only the approach `gupta` would take it"),

@@ -4,16 +4,22 @@ from typing import Any
 
 import numpy as np
 
+from rsa_kernels.dynamics.modes import solve_modes
 from rsa_kernels.errors import InputError
+from rsa_kernels.motion.design import LEAST_ETA, NZS_NEAR_FAULT_FROM, damping_factor
 from rsa_kernels.studies.idle.point import Clipped, Idle, Point
 from rsa_kernels.studies.kinds.multi_support import MultiSupportStudy
+from rsa_kernels.studies.kinds.response_spectrum import ResponseSpectrum
 from rsa_kernels.studies.kinds.spectrum_correction import SpectrumCorrection
 from rsa_kernels.studies.settings.coherency import FullyCoherent, Independent, LohYeh
+from rsa_kernels.studies.settings.matrices import Support
 from rsa_kernels.studies.settings.motions.base import AtOneDamping
 from rsa_kernels.studies.settings.motions.choice import Simulated
-from rsa_kernels.studies.settings.motions.codes import Asce7, Ec8
+from rsa_kernels.studies.settings.motions.codes import Asce7, Ec8, Nzs1170
 from rsa_kernels.studies.settings.motions.recorded import RecordMotion, RecordPsd
 from rsa_kernels.studies.settings.motions.tabulated import SpectrumTable
+from rsa_kernels.studies.settings.on_supports import ShearFrame
+from rsa_kernels.studies.settings.structure import StructureSettings
 from rsa_kernels.studies.structural import Shaken, TwoWay
 
 _MATCHED_AT = 0.05
@@ -71,7 +77,51 @@ def _no_distance(point: Point, study: Any) -> bool:
     return isinstance(own, Independent) or (isinstance(own, FullyCoherent) and not own.wave_passage)
 
 
+def _same_at_any_distance(point: Point, group: Any) -> bool:
+    return point.study.kind == "multi_support" and _no_distance(point, point.study)
+
+
+def _ignores_damping(motion: Any) -> bool:
+    return bool(getattr(motion, "behaviour_factor", None)) or getattr(motion, "damping_correction", None) == "none"
+
+
+def _damping_in_ordinates(point: Point, group: Any) -> str | None:
+    """`cov` and `ductility` read a design spectrum at 5%, and dashpots have other ratios than `damping`."""
+    if point.study.kind in ("cov", "ductility") or getattr(group, "damping_model", None) == "dashpots":
+        return None
+    for motion in (motion for motion in point.motions if isinstance(motion, Ec8 | AtOneDamping)):
+        if not _ignores_damping(motion):
+            if damping_factor(group.damping) == LEAST_ETA:
+                return f"lowers the spectrum no further beyond 28%: EN 1998-1's η is at least {LEAST_ETA}"
+        elif isinstance(motion, Ec8) and group.damping != _MATCHED_AT:
+            return "does not change the spectrum's ordinates: the `behaviour_factor` covers damping"
+    return None
+
+
+def _reads_only_short_periods(point: Point, motion: Nzs1170) -> bool:
+    """Power spectra and samples are matched at all periods, and `gupta` looks for its f1 up to 2 s."""
+    study = point.study
+    if point.is_target(motion):
+        return False
+    if isinstance(study, ResponseSpectrum):
+        return study.period <= NZS_NEAR_FAULT_FROM
+    if study.kind != "modal_response" or point.runs("time_history", "gupta", "complex_cqc"):
+        return False
+    try:
+        return bool(2 * np.pi / solve_modes(study.model()).frequency[0] <= NZS_NEAR_FAULT_FROM)
+    except np.linalg.LinAlgError:
+        return False
+
+
 IDLE = [
+    Idle(
+        ResponseSpectrum,
+        "damping",
+        lambda p, s: _ignores_damping(s.motion),
+        "a spectrum with a `behaviour_factor`, or with `damping_correction: none`, is the same at every damping",
+    ),
+    Idle(ResponseSpectrum, "damping", lambda p, s: s.period == 0, "at period 0 the oscillator moves with the ground"),
+    Idle(Nzs1170, "near_fault_factor", _reads_only_short_periods, "N is 1 up to 1.5 s, and no period is longer"),
     Idle(Ec8, "lower_bound", lambda p, s: not s.behaviour_factor, "it bounds the spectrum with a `behaviour_factor`"),
     Idle(Ec8, "lower_bound", lambda p, s: p.is_target(s) and s.behaviour_factor > 1, _ELASTIC),
     Idle(Asce7, "importance", lambda p, s: p.is_target(s) and s.response_modification > 1, _ELASTIC),
@@ -124,9 +174,17 @@ IDLE = [
         "this `coherency` is the same at every frequency, so it changes no crossing rate",
     ),
     Idle(SpectrumCorrection, "separation", _no_distance, "this `coherency` is the same at every distance"),
+    Idle(
+        ShearFrame | Support,
+        "separation position",
+        _same_at_any_distance,
+        "this `coherency` is the same at every distance",
+        required=True,
+    ),
 ]
 
 CLIPPED = [
+    Clipped(ResponseSpectrum | SpectrumCorrection | StructureSettings, "damping", _damping_in_ordinates),
     Clipped(RecordMotion | RecordPsd, "components", lambda p, s: s.components and _one_component_acts(p, s)),
     Clipped(RecordMotion | RecordPsd, "second_file", lambda p, s: s.second_file and _one_component_acts(p, s)),
 ]

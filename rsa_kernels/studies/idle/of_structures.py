@@ -34,8 +34,9 @@ def _rayleigh_beyond(point: Point, structure: StructureSettings) -> str | None:
     if structure.damping_model != "rayleigh" or structure.rayleigh_periods:
         return None
     model = point.study.model()
-    count, wanted = model.max_modes or model.size, max(structure.rayleigh_modes)
-    return f"takes mode {count} for mode {wanted}: the model has no more" if wanted > count else None
+    count = model.available_modes  # They are found even beyond `max_modes`.
+    beyond = " and ".join(f"mode {mode}" for mode in dict.fromkeys(structure.rayleigh_modes) if mode > count)
+    return f"takes mode {count} for {beyond}: the model has no more" if beyond else None
 
 
 def _other_count(point: Point, structure: Any) -> str | None:
