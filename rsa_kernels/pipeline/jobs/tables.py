@@ -1,6 +1,5 @@
 """CSV tables of a dataset, written a slab at a time."""
 
-import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -10,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.pipeline.jobs import netcdf
+from rsa_kernels.pipeline.jobs.numerals import GAP, formatted, nine_digits, padded
 from rsa_kernels.pipeline.jobs.slabs import slabs
 from rsa_kernels.pipeline.jobs.task import read_task
 from rsa_kernels.pipeline.store.folder import Store
@@ -19,6 +20,7 @@ from rsa_kernels.studies.registry import KINDS
 
 # A variable with one of these endings shares its namesake's table if they have the same rows.
 _COMPANIONS = ("_error", "_standard_error", "_lower", "_upper")
+_BYTES_AT_ONCE = 500_000  # to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def with_unit(name: str, unit: str) -> str:
 
 def write_sheet(path: Path, dataset: Any, sheet: Sheet) -> None:
     columns = [[dim, *netcdf.coordinates_along(dataset, dim)] for dim in sheet.dims]
-    labels = [_label_cells(dataset, names) for names in columns]
+    labels = [padded(_label_cells(dataset, names)) for names in columns]
     headings = [with_unit(name, getattr(dataset[name], "units", "")) for names in columns for name in names]
     leading = len(headings)
     for variable in sheet.variables:
@@ -103,28 +105,31 @@ def write_sheet(path: Path, dataset: Any, sheet: Sheet) -> None:
         headings += [with_unit(name, "%" if sheet.per_cent else variable.units) for name in names]
     count, status = len(headings) - leading, dataset["status"]
     flagged = list(status.dimensions) == sheet.dims[: status.ndim]
-    number = "%.3f" if sheet.per_cent else "%.9g"
-    endings = [f",{own.name}\n" if flagged else "\n" for own in Status]
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(map(text_cell, headings + ["status"] * flagged)) + "\n")
+    endings = padded(f",{own.name}\n" if flagged else "\n" for own in Status)
+    step = max(1, _BYTES_AT_ONCE // (24 * count + sum(own.shape[1] for own in (*labels, endings))))
+    with path.open("wb") as file:
+        file.write((",".join(map(text_cell, headings + ["status"] * flagged)) + "\n").encode())
         for slab in slabs(sheet.shape, count):
             place = dict(zip(sheet.dims, slab)) | sheet.select
             values = np.hstack([_columns(variable, place, sheet.across) for variable in sheet.variables])
             codes = np.ravel(status[slab[: status.ndim] or ...]) if flagged else np.zeros(1, int)
-            # One format call for the whole slab is several times faster than one for each row.
-            numbers = ((",".join([number] * count) + "\n") * len(values)) % tuple(
-                (values * (100 if sheet.per_cent else 1)).ravel().tolist()
-            )
-            starts = map("".join, itertools.product(*(own[part] for own, part in zip(labels, slab))))
-            ends = map(endings.__getitem__, np.repeat(codes, len(values) // len(codes)).tolist())
-            file.write(
-                "".join(itertools.chain.from_iterable(zip(starts, numbers.replace("nan", "").split("\n"), ends)))
-            )
+            codes, own = np.repeat(codes, len(values) // len(codes)), [a[part] for a, part in zip(labels, slab)]
+            for start in range(0, len(values), step):
+                rows = np.arange(start, min(start + step, len(values)))
+                file.write(_lines(own, rows, values[rows], endings[codes[rows]], sheet.per_cent))
+
+
+def _lines(labels: list[IntArray], rows: IntArray, values: FloatArray, endings: IntArray, per_cent: bool) -> bytes:
+    """Some rows of a slab. `labels` and `endings` are padded cells."""
+    numbers = formatted(100 * values.ravel(), ".3f") if per_cent else nine_digits(values.ravel().astype(float))
+    places = np.unravel_index(rows, [len(own) for own in labels]) if labels else ()
+    cells = [*(own.take(at, axis=0) for own, at in zip(labels, places)), numbers.reshape(len(rows), -1), endings]
+    return np.hstack(cells)[:, 1:].tobytes().translate(None, GAP)  # Each cell starts with a comma.
 
 
 def _label_cells(dataset: Any, names: list[str]) -> list[str]:
     """For each label of a dimension, the cells of its coordinates with their commas."""
-    return ["".join(text_cell(own) + "," for own in row) for row in zip(*(netcdf.labels_of(dataset, n) for n in names))]
+    return ["".join("," + text_cell(own) for own in row) for row in zip(*(netcdf.labels_of(dataset, n) for n in names))]
 
 
 def write_search(path: Path, dataset: Any, names: list[str]) -> None:
