@@ -95,17 +95,24 @@ def test_statistics_and_spectra_are_those_of_the_history_under_both_components()
     building = settings_of({"kind": "modal_response", "structure": TABLE, "motion": SIMULATED}).model()
     stiffness, size, step = 0.2 * building.stiffness, building.size, 0.002
     values, shapes = scipy.linalg.eigh(stiffness, building.mass)
-    ground = scipy.signal.resample(np.pad(SERIES * [[0.7], [1]], ((0, 0), (0, 1600))), 20_000, axis=1)
-    forces = -shapes.T @ np.transpose([building.loads[axis] for axis in "xy"]) @ ground
     filters = [scipy.signal.cont2discrete(([1], [1, 0.1 * own**0.5, own]), step, "foh") for own in values]
-    moved = [scipy.signal.lfilter(top[0], bottom, force) for (top, bottom, _), force in zip(filters, forces)]
-    shear = stiffness[size // 3 : 2 * size // 3].sum(axis=0) @ shapes @ moved
+
+    def base_shear(ground):
+        forces = -shapes.T @ np.transpose([building.loads[axis] for axis in "xy"]) @ ground
+        moved = [scipy.signal.lfilter(top[0], bottom, force) for (top, bottom, _), force in zip(filters, forces)]
+        return stiffness[size // 3 : 2 * size // 3].sum(axis=0) @ shapes @ moved
+
+    # A Fourier transform takes the record as smooth between its steps, and a time history as linear.
+    padded = np.pad(SERIES * [[0.7], [1]], ((0, 0), (0, 1600)))
+    ground = scipy.signal.resample(padded, 20_000, axis=1)
+    shear = base_shear(ground)
+    stepped = base_shear([np.interp(np.arange(20_000) / 10, np.arange(2000), own) for own in padded])
     duration, base = found.strong_duration.item(), found.sel(storey=1)
     m0, m2, m4 = ((np.diff(shear, n) ** 2).sum() * step ** (1 - 2 * n) / duration for n in range(3))
     assert_allclose(base.shear_rms, np.sqrt(m0), 1e-3)
     assert_allclose(base.shear_bandwidth, np.sqrt(1 - m2**2 / (m0 * m4)), 1e-3)
     assert_allclose(base.shear_peak_count, duration / np.pi * np.sqrt(m4 / m2), 1e-3)
-    assert_allclose(base.shear.sel(approach="time_history", order=1), np.abs(shear).max(), 0.005)
+    assert_allclose(base.shear.sel(approach="time_history", order=1), np.abs(stepped).max(), 1e-3)
     assert_allclose(base.shear_energy @ xarray.DataArray(np.diff(EDGES), dims="band_frequency"), m0, 2e-3)
     band = int(base.shear_fourier.argmax("band_frequency"))
     within = np.linspace(*EDGES[band : band + 2], 20)
