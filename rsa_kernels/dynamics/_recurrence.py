@@ -39,7 +39,8 @@ def advance(
             u4 = b10[j] * g3 + b11[j] * g4 + a12[j] * v3 + a11[j] * u3
             second[j] = b20[j] * g3 + b21[j] * g4 + a21[j] * u3 + a22[j] * v3
             first[j] = u4
-            peak[j] = max(peak[j], max(max(abs(u1), abs(u2)), max(abs(u3), abs(u4))))
+            # Were the old peak compared last, this would compile to a masked store, which is slow without AVX-512.
+            peak[j] = max(max(max(peak[j], abs(u1)), max(abs(u2), abs(u3))), abs(u4))
             recent[0, j], recent[1, j], recent[2, j], recent[3, j] = u1, u2, u3, u4
         if history.shape[0]:
             for k in range(UNROLL):

@@ -178,7 +178,8 @@ def subdivided(values: FloatArray, divisions: int, chunk: int = _CHUNK) -> Itera
     from rsa_kernels.dynamics._recurrence import UNROLL
 
     stride = max(1, chunk // (divisions * 8 * UNROLL)) * 8 * UNROLL
-    blend = np.linspace([1, 0], [0, 1], divisions, endpoint=False).T
+    ahead = np.arange(divisions) / divisions
+    blend = np.array([1 - ahead, ahead])
     for start in range(0, len(values) - 1, stride):
         coarse = np.asarray(values[start : start + stride + 1], dtype=float)
         if divisions == 1:
@@ -206,9 +207,9 @@ def _coefficients(poles: ComplexArray, residues: ComplexArray, step: float) -> F
     """
     x = poles * step
     small = np.abs(x) < 0.1
-    series = np.ones_like(x)
+    series, near = np.ones_like(x), np.where(small, x, 0)
     for n in range(11, 2, -1):
-        series = 1 + series * np.where(small, x, 0) / n
+        series = 1 + series * near * (1 / n)
     growth = np.exp(x)
     ramp = np.where(small, series / 2, (growth - 1 - x) / x**2)  # (eˣ − 1 − x)/x²
     end = -step * residues * ramp
