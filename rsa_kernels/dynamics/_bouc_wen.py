@@ -1,8 +1,9 @@
 """The compiled loop behind nonlinear time histories. Importing it loads Numba."""
 
 import numpy as np
+import scipy
 
-from rsa_kernels._arrays import FloatArray, IntArray
+from rsa_kernels._arrays import FloatArray, IntArray, Matrix
 from rsa_kernels.dynamics._compiling import compiled
 
 #: Samples stepped together; the loops across them are the ones that are vectorised.
@@ -15,16 +16,15 @@ _MOST_SPANS = 50
 Packed = tuple[IntArray, IntArray, FloatArray]
 
 
-def pack(matrix: FloatArray) -> Packed:
+def pack(matrix: Matrix) -> Packed:
     """The rows, columns and values of a matrix's non-zero entries, TERMS of one row at a time."""
-    rows, columns, values = [], [], []
-    for row, entries in enumerate(matrix):
-        found = np.flatnonzero(np.abs(entries) > 0)
-        spare = (0, -len(found) % TERMS)
-        rows += [row] * -(-len(found) // TERMS)
-        columns.append(np.pad(found, spare))
-        values.append(np.pad(entries[found], spare))
-    return np.array(rows, np.uint64), np.concatenate(columns).astype(np.uint64), np.concatenate(values)
+    sparse = scipy.sparse.csr_array(matrix).sorted_indices()
+    counts = np.diff(sparse.indptr)
+    groups = -(-counts // TERMS)
+    places = np.arange(sparse.nnz) + np.repeat(TERMS * (np.cumsum(groups) - groups) - sparse.indptr[:-1], counts)
+    columns, values = np.zeros(TERMS * groups.sum(), np.uint64), np.zeros(TERMS * groups.sum())
+    columns[places], values[places] = sparse.indices, sparse.data
+    return np.repeat(np.arange(len(counts), dtype=np.uint64), groups), columns, values
 
 
 @compiled
@@ -60,6 +60,21 @@ def _soften(state: FloatArray, rate: FloatArray, first: int, shape: FloatArray) 
 
 
 @compiled
+def _raise_peaks(peak: FloatArray, values: FloatArray) -> None:  # pragma: no cover
+    for i in range(peak.shape[0]):
+        for lane in range(peak.shape[1]):
+            # Written so that it does not compile to a masked store, which is slow without AVX-512.
+            peak[i, lane] = max(max(peak[i, lane], values[i, lane]), -values[i, lane])
+
+
+@compiled
+def _add_squares(total: FloatArray, values: FloatArray) -> None:  # pragma: no cover
+    for i in range(total.shape[0]):
+        for lane in range(total.shape[1]):
+            total[i, lane] += values[i, lane] * values[i, lane]
+
+
+@compiled
 def integrate(
     dynamics: Packed,
     drifts: Packed,
@@ -70,19 +85,25 @@ def integrate(
     divisions: int,
     quiet: int,
     peak: FloatArray,
+    moved: FloatArray,
+    squares: FloatArray,
+    window: IntArray,
+    traced: int,
     trace: FloatArray,
 ) -> None:  # pragma: no cover
     """Fourth-order Runge-Kutta on the state (u, u̇, z), whose entries stay within ±`limits`.
 
     `dynamics` gives (u̇, ü, element velocities) from the state followed by the ground acceleration, and `drifts`
     gives drifts over yield. `shape` is (β, γ, exponent) and `ground` is (time, component, lane). `peak`
-    receives the (element, lane) largest drifts and `trace`, unless it has no rows, the first lane's drifts and z.
+    receives the (element, lane) largest drifts, and `moved` the largest of as many entries of u as it has rows.
+    `squares` sums those of the drifts, their velocities and the state over the steps of the `window`.
+    `trace` receives the first lane's drift and z in the element `traced`, for as many steps as it has rows.
     After the motion, free vibration goes on until no peak has grown for `quiet` steps.
     """
     size, (elements, lanes), components = len(limits), peak.shape, ground.shape[1]
     state, rate, total = np.zeros((size, lanes)), np.zeros((size, lanes)), np.zeros((size, lanes))
     stage, drift = np.zeros((size + components, lanes)), np.zeros((elements, lanes))
-    h = step / divisions
+    h, speed = step / divisions, np.zeros((elements, lanes))
     steps, before = ground.shape[0], 0.0
     acting = np.zeros((2, components, lanes))
     for time in range(steps + _MOST_SPANS * quiet):
@@ -114,9 +135,12 @@ def integrate(
                             value = min(max(total[i, lane] + h / 6 * rate[i, lane], -limit), limit)
                             state[i, lane], stage[i, lane], total[i, lane] = value, value, value
             _multiply(drifts, stage, drift)
-            for i in range(elements):
-                for lane in range(lanes):
-                    peak[i, lane] = max(peak[i, lane], abs(drift[i, lane]))
+            _raise_peaks(peak, drift)
+            _raise_peaks(moved, stage)
+        if window[0] <= time < window[1]:
+            _multiply(drifts, stage[(size - elements) // 2 :], speed)
+            _add_squares(squares[:elements], drift)
+            _add_squares(squares[elements : 2 * elements], speed)
+            _add_squares(squares[2 * elements :], state)
         if time + 1 < trace.shape[0]:
-            for i in range(elements):
-                trace[time + 1, 0, i], trace[time + 1, 1, i] = drift[i, 0], state[size - elements + i, 0]
+            trace[time + 1, 0], trace[time + 1, 1] = drift[traced, 0], state[size - elements + traced, 0]

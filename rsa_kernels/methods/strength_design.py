@@ -1,15 +1,14 @@
-"""Strengths for a yielding building, and the simulation that tests them. Values are (storey, frame)."""
+"""The simulation that tests the strengths of a yielding building, and balances them. Values are (storey, frame)."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, expand, mean_and_error, ratio
-from rsa_kernels.dynamics.hysteresis import YieldingBuilding
+from rsa_kernels.dynamics.hysteresis import Histories, YieldingBuilding
 from rsa_kernels.methods.fixed_point import Attempt, fixed_point
-from rsa_kernels.structures.buildings import floors_of
 
 #: The step is halved until peaks change by less than this fraction.
 STEP_TOLERANCE = 0.005
@@ -17,36 +16,8 @@ STEP_TOLERANCE = 0.005
 BALANCE = 0.10
 # Mean ductility scatters by about 60%/√samples, so a design needs this many to land within BALANCE.
 _ROUGH_SAMPLES, _DESIGN_SAMPLES, _MOST_CONFIRMING = 120, 800, 1600
-
-
-def code_forces(
-    building: YieldingBuilding,
-    shear: FloatArray,
-    amplified: float = 1.5,
-    reduced: float = 1.0,
-    accidental: float = 0.1,
-) -> FloatArray:
-    """Element forces from (storey, 2) shears at the design eccentricities of equation 39.
-
-    These are amplified·es + accidental·b and reduced·es − accidental·b. Torsion never relieves a frame, and each
-    direction acts with 30% of the other.
-    """
-    geometry, plan = building.geometry, floors_of(building.structure).plan
-    storeys = np.einsum("sf,fa,fb->sab", building.stiffness, geometry, geometry)
-    flexibility = np.linalg.inv(storeys)
-    per_load = expand(building.stiffness) * (geometry @ flexibility)  # (storey, frame, load)
-    masses = np.einsum("asbs->sab", building.structure.mass.reshape(3, len(plan), 3, len(plan)))
-    forces = []
-    for axis in range(2):
-        # The torque that moves a unit shear to the centre of rigidity, where it causes no twist.
-        centring = -flexibility[:, 2, axis] / flexibility[:, 2, 2]
-        direct = per_load[..., axis] + expand(centring) * per_load[..., 2]
-        static = masses[:, axis, 2] / masses[:, axis, axis] - centring
-        extra = accidental * plan[:, 1 - axis] * np.where(static < 0, -1, 1)
-        levers = (0 * static, amplified * static + extra, reduced * static - extra)
-        worst = np.max([np.abs(direct + expand(lever) * per_load[..., 2]) for lever in levers], axis=0)
-        forces.append(worst * expand(shear[:, axis]))
-    return np.maximum(forces[0] + 0.3 * forces[1], 0.3 * forces[0] + forces[1])
+#: The samples on which the step is tried, and the most values that one may have for them to be kept between trials.
+_TRIAL, _SHORT = 32, 200_000
 
 
 @dataclass(frozen=True)
@@ -55,11 +26,11 @@ class SampledMaximum:
 
     peaks: FloatArray
 
-    @property
+    @cached_property
     def mean(self) -> FloatArray:
         return self.peaks.mean(axis=0)
 
-    @property
+    @cached_property
     def standard_error(self) -> FloatArray:
         return mean_and_error(self.peaks)[1]
 
@@ -76,24 +47,31 @@ class SampledMaximum:
 
 @dataclass(frozen=True)
 class Simulation:
-    """Nonlinear time histories. `motions(count, stream)` gives (2, step) accelerations along x and y."""
+    """Nonlinear time histories. `motions(count, stream)` gives (2, step) accelerations along x and y.
+
+    The samples that are reported also give the floors' peaks and root mean squares, if there is a `window` of steps.
+    """
 
     building: YieldingBuilding
     motions: Callable[[int, int], Iterator[FloatArray]]
     time_step: float
+    window: tuple[int, int] | None = None
 
     def divisions(self, strength: FloatArray) -> tuple[int, float]:
         """The divisions of the step that converge, and the change in the first samples' peaks on doubling them."""
-        trial = list(self.motions(32, 0))
+        kept = list(self.motions(_TRIAL, 0)) if next(self.motions(1, 0)).size <= _SHORT else None
         count = self.building.stable_divisions(self.time_step)
-        coarse = self.building.peak_ductility(strength, trial, self.time_step, count)
+        coarse = self.building.peak_ductility(strength, kept or self.motions(_TRIAL, 0), self.time_step, count)
         for _ in range(7):
-            fine = self.building.peak_ductility(strength, trial, self.time_step, 2 * count)
+            fine = self.building.peak_ductility(strength, kept or self.motions(_TRIAL, 0), self.time_step, 2 * count)
             change = float((np.abs(coarse - fine).mean(axis=0) / np.maximum(fine.mean(axis=0), 1e-9)).max())
             if change < STEP_TOLERANCE:
                 break
             count, coarse = 2 * count, fine
         return count, change
+
+    def histories(self, strength: FloatArray, divisions: int, samples: int) -> Histories:
+        return self.building.histories(strength, self.motions(samples, 0), self.time_step, divisions, self.window)
 
     def ductility(self, strength: FloatArray, divisions: int, samples: int, stream: int = 0) -> FloatArray:
         """(sample, storey, frame)."""
@@ -115,11 +93,11 @@ class Simulation:
             change = found
         return start * np.exp(change)
 
-    def confirmed(self, strength: FloatArray, divisions: int, samples: int, target: float) -> SampledMaximum | None:
+    def confirmed(self, strength: FloatArray, divisions: int, samples: int, target: float) -> Histories | None:
         """The demands on fresh samples, if all are near the target. Samples are doubled to rule out scatter."""
         while True:
-            sampled = SampledMaximum(self.ductility(strength, divisions, samples))
-            if (np.abs(sampled.mean / target - 1)[self.building.stiffness > 0] <= BALANCE).all():
+            sampled = self.histories(strength, divisions, samples)
+            if (np.abs(sampled.ductility.mean(axis=0) / target - 1)[self.building.stiffness > 0] <= BALANCE).all():
                 return sampled
             if samples >= _MOST_CONFIRMING:
                 return None

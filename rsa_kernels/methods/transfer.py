@@ -4,8 +4,6 @@ import numpy as np
 
 from rsa_kernels._arrays import ComplexArray, FloatArray, expand
 from rsa_kernels.dynamics.hysteresis import YieldingBuilding
-from rsa_kernels.errors import InputError
-from rsa_kernels.structures.buildings import to_storeys
 
 
 def storey_drifts(building: YieldingBuilding, frequency: FloatArray, factor: ComplexArray) -> ComplexArray:
@@ -19,15 +17,11 @@ def storey_drifts(building: YieldingBuilding, frequency: FloatArray, factor: Com
     """
     storeys = len(building.stiffness)
     pairs = np.einsum("fa,fb->abf", building.geometry, building.geometry).reshape(9, -1)
-    springs = (pairs @ (expand(building.stiffness) * factor)).reshape(storeys, 3, 3, -1)
-    by_mass = 0.0
-    if building.damping.model not in ("modal", "dashpots"):
-        by_mass = float(building.damping.coefficients(building.modes.frequency)[0])
-    try:
-        dashpots = to_storeys(building.dashpots - by_mass * building.structure.mass)
-    except InputError:
+    springs = real_times(pairs * building.stiffness[:, None], factor).reshape(storeys, 3, 3, -1)
+    by_mass, dashpots = building.storey_damping
+    if dashpots is None:
         return _solved_whole(building, frequency, springs)
-    springs = springs + 1j * frequency * expand(dashpots)
+    springs.imag += frequency * expand(dashpots)
     masses = np.einsum("asbs->sab", building.structure.mass.reshape(3, storeys, 3, storeys))
     loads = building.loads.reshape(3, storeys, 2)
 
@@ -45,6 +39,11 @@ def storey_drifts(building: YieldingBuilding, frequency: FloatArray, factor: Com
     return np.array(drifts)
 
 
+def real_times(matrix: FloatArray, values: ComplexArray) -> ComplexArray:
+    """A real matrix times complex (..., row, frequency) values, at a quarter of a complex product's work."""
+    return (matrix @ np.ascontiguousarray(values, dtype=complex).view(float)).view(complex)
+
+
 def _solved_whole(building: YieldingBuilding, frequency: FloatArray, springs: ComplexArray) -> ComplexArray:
     """Modal damping ties every floor to every other, so that no floor-by-floor form exists."""
     storeys, found = len(springs), []
@@ -60,10 +59,16 @@ def _solved_whole(building: YieldingBuilding, frequency: FloatArray, springs: Co
 
 def _product(left: ComplexArray, right: ComplexArray) -> ComplexArray:
     """Matrix product with frequency last, which is far faster than a stack of 3 × 3 products."""
-    return left[:, 0, None] * right[0] + left[:, 1, None] * right[1] + left[:, 2, None] * right[2]
+    total = left[:, 0, None] * right[0]
+    total += left[:, 1, None] * right[1]
+    total += left[:, 2, None] * right[2]
+    return total
 
 
 def _inverse(matrix: ComplexArray) -> ComplexArray:
-    after, last = [1, 2, 0], [2, 0, 1]
-    cofactors = matrix[after][:, after] * matrix[last][:, last] - matrix[after][:, last] * matrix[last][:, after]
-    return cofactors.swapaxes(0, 1) * (1 / (matrix[0] * cofactors[0]).sum(axis=0))
+    """Of a symmetric (3, 3, frequency) matrix."""
+    (a, b, c), (_, d, e), (_, _, f) = matrix
+    xx, xy, xz, yy, yz, zz = d * f - e * e, c * e - b * f, b * e - c * d, a * f - c * c, b * c - a * e, a * d - b * b
+    cofactors = np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+    cofactors *= 1 / (a * xx + b * xy + c * xz)
+    return cofactors

@@ -65,9 +65,8 @@ def test_the_nonlinear_history_is_the_linear_one_when_nothing_yields():
         dynamics.time_history(building.modes, building.drifts, load, own, 0.02)
         for load, own in zip(building.loads.T, MOTION)
     )
-    assert_allclose(
-        1e3 * building.loops(strength, MOTION, 0.02, 16)[0].reshape(linear.shape), linear, atol=1e-6 * linear.max()
-    )
+    found = [building.loop(strength, MOTION, 0.02, 16, element)[0] for element in range(strength.size)]
+    assert_allclose(1e3 * np.transpose(found), linear, atol=1e-6 * linear.max())
 
 
 @pytest.mark.parametrize("law", [{}, {"beta": 0.8, "gamma": 0.2, "exponent": 1.5, "post_yield_ratio": 0.03}])
@@ -160,6 +159,9 @@ def test_a_real_record_pair_is_its_own_single_sample(records):
         ({"exponent": 0.5}, "at least 1"),
         ({"post_yield_ratio": 1.5}, "at most 1"),
         ({"strengths": {"y_minus": 1e5}}, "has none"),
+        ({"post_yield_ratios": {"y_mins": 0.2}}, "no frame 'y_mins'"),
+        ({"post_yield_ratios": {"y_minus": [0.2] * 3}}, "3 values for 2 storeys"),
+        ({"design": "code_eccentricity", "design_shears": {"x": 1e5}}, "none along y"),
         ({"strengths": dict.fromkeys(["x_minus", "x_plus", "y_minus", "y_plus"], 0)}, "no strength"),
     ],
 )
@@ -192,8 +194,8 @@ def test_a_motion_without_low_frequencies_needs_no_stiffness_after_yield():
 
 
 def test_a_form_that_does_not_converge_leaves_the_others(monkeypatch):
-    solve = Linearisation.ductility
-    monkeypatch.setattr(Linearisation, "ductility", lambda *given: None if given[-1] == "truncated" else solve(*given))
+    solve = Linearisation.response
+    monkeypatch.setattr(Linearisation, "response", lambda *given: None if given[-1] == "truncated" else solve(*given))
     found = computed(PLASTIC, approaches=["truncated", "gaussian"])
     assert found.ductility.isnull().any(["storey", "frame"]).values.tolist() == [True, False]
     assert found.warning == Caution.approach_undefined
