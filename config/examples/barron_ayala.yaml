@@ -1,4 +1,4 @@
-# Barron and Ayala's six-storey building (their Tables 2 and 3), under three designs.
+# Barron and Ayala's six-storey building (their Tables 2 and 3), under four designs.
 title: Barron and Ayala's building
 
 studies:
@@ -37,4 +37,4 @@ studies:
     samples: 160
     plot: {at: {design: equal_ductility}}
     grid:
-      design: [equal_ductility, code_eccentricity, balanced]
+      design: [equal_ductility, two_modes, code_eccentricity, balanced]

@@ -3,7 +3,7 @@
 title: Barron and Ayala's tables
 
 studies:
-  equal_ductility:  # Table 4
+  equal_ductility:  # Table 4, and Figures 2 to 7
     kind: ductility
     approaches: [truncated_as_printed, truncated]
     structure: &building
@@ -28,9 +28,19 @@ studies:
         - {name: C, angle: 0, through: [0, 2], stiffness: *frame}
         - {name: D, angle: 0, through: [0, 6], stiffness: *frame}
     motion: &sct {type: record_psd, file: records/sct190985.txt, components: [1, 2], unit: g}
-  code_design:  # Table 6
+  code_design:  # Tables 5 and 6
     kind: ductility
     approaches: [truncated_as_printed]
     structure: *building
     motion: *sct
-    design: code_eccentricity
+    design: two_modes
+    accidental_eccentricity: 0  # Table 5 leaves out the 0.1 b of equation 39
+  designs:  # Table 4 against Table 6, by time histories too
+    kind: ductility
+    approaches: [truncated_as_printed, monte_carlo]
+    structure: *building
+    motion: *sct
+    accidental_eccentricity: 0
+    samples: 80
+    grid:
+      design: [equal_ductility, two_modes, code_eccentricity]

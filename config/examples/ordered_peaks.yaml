@@ -16,3 +16,4 @@ studies:
     direction: x
     orders: [1, 2, 3, 5, 10, 20]
     confidence: 0.9  # the band from 5% to 95%
+    details: [displacement, torque]  # keep their spectra and modal terms too

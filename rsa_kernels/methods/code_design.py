@@ -53,7 +53,7 @@ class CodeDesign:
         static, extra = np.abs(self._static), self.accidental * floors_of(self.building.structure).plan[:, ::-1]
         return np.stack([self.amplified * static + extra, self.reduced * static - extra], -1) * expand(self.shear)
 
-    @property
+    @cached_property
     def forces(self) -> FloatArray:
         """(storey, frame). Torsion never relieves a frame, and each direction acts with 30% of the other."""
         per_load = expand(self.building.stiffness) * (self.building.geometry @ self._flexibility)

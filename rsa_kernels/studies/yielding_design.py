@@ -38,7 +38,6 @@ class Designed(Study):
     accidental_eccentricity: Annotated[float, Number(fraction="a share of the plan")] = setting(
         0.1, "The factor on b in both."
     )
-    load_factor: Annotated[float, Number(least=0.1, most=10)] = setting(1.0, "On the element forces of those designs.")
     design_shears: dict[Annotated[str, Choice("x", "y")], Shears] | None = setting(
         None, "For `code_eccentricity`: your own storey shears along `x` and `y`, lowest first."
     )
@@ -73,14 +72,13 @@ class Designed(Study):
         else:
             shear = linear.elastic_shear
         design = CodeDesign(linear.building, shear, self.amplification, self.reduction, self.accidental_eccentricity)
-        forces = self.load_factor * design.forces
         outcome.values |= {
             "design_shear": shear,
             "centre_of_rigidity": design.centre_of_rigidity,
             "design_torque": design.torque,
-            "design_force": forces,
+            "design_force": design.forces,
         }
-        return forces
+        return design.forces
 
     def _given_shears(self, storeys: int) -> FloatArray | None:
         if (given := self.design_shears) is None:

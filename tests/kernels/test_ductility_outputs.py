@@ -136,7 +136,7 @@ def test_the_code_design_is_the_hand_calculation():
     frames = [("w", 90, [-4, 0], 3e7), ("e", 90, [4, 0], 1e7), ("s", 0, [0, -3], 2e7), ("n", 0, [0, 3], 2e7)]
     structure = {"type": "frame_building", "plan": [10, 6], "floors": [{"mass": 1e5, "height": 3}]}
     structure["frames"] = [dict(zip(("name", "angle", "through", "stiffness"), own)) for own in frames]
-    design = {"design": "code_eccentricity", "design_shears": {"x": 100e3, "y": 200e3}, "load_factor": 1.1}
+    design = {"design": "code_eccentricity", "design_shears": {"x": 100e3, "y": 200e3}}
     found = point(
         {"kind": "ductility", "structure": structure, "motion": CLOUGH_PENZIEN, "approaches": "truncated"} | design
     )
@@ -144,5 +144,5 @@ def test_the_code_design_is_the_hand_calculation():
     assert_allclose(found["design_torque"], [[[60e3, -60e3], [800e3, 200e3]]])
     share = np.array([3 * 2, 1 * 6, 2 * 3, 2 * 3]) / (3 * 2**2 + 6**2 + 2 * 2 * 3**2)
     x, y = [0, 0, 50e3, 50e3] + 60e3 * share, [150e3, 50e3, 0, 0] + 800e3 * share * [0, 1, 1, 1]
-    assert_allclose(found["design_force"][0], 1.1 * np.maximum(x + 0.3 * y, y + 0.3 * x))
+    assert_allclose(found["design_force"][0], np.maximum(x + 0.3 * y, y + 0.3 * x))
     assert_allclose(found["strength"], found["design_force"] / 2)

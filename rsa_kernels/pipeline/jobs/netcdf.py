@@ -39,12 +39,14 @@ _DIMENSIONS = {
     "shift": "direction in which the centres of mass move",
     "floor": "floor, from the lowest",
     "order": "order of the peak, from the largest",
+    "band_frequency": "frequency",
     "part": "part of the response",
     "shaking": "direction of shaking",
     "draw": "random draw",
     "effect": "effect: of the factor alone, or with all its interactions",
     "factor": "drawn setting",
 }
+_UNITS = {"band_frequency": "Hz"}
 _AXES = {"eccentricity": "eccentricity e/r", "frequency_ratio": "frequency ratio Ω", "damping": "damping ratio"}
 
 
@@ -90,7 +92,7 @@ def _add_dimensions(dataset: Any, axes: Sequence[Axis], layout: Layout) -> None:
     for axis in axes:
         add_dimension(dataset, axis.name, axis.labels, axis.columns[0].unit if axis.of_grid else "")
     for name, labels in layout.labels.items():
-        add_dimension(dataset, name, labels)
+        add_dimension(dataset, name, labels, _UNITS.get(name, ""))
     for axis in (axis for axis in axes if not axis.of_grid):
         for column in axis.columns:
             labels = column.labels[: len(axis.labels)]
