@@ -188,7 +188,7 @@ def test_awkward_paths_and_names_work_and_only_caches_are_written_elsewhere(fold
     own = {
         key: value
         for key, value in os.environ.items()
-        if key not in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR") and "XDG" not in key
+        if key not in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR", "RSA_STUDY_CACHE") and "XDG" not in key
     }
     run(odd / "my {study}.yaml", "--out", odd / "out {x} é", env=own | {"HOME": str(folder / "home")})
     assert rsa_kernels.open_results(odd / "out {x} é")[name].psa.shape == (4,)
