@@ -31,6 +31,8 @@ benchmarks: .venv/ready-dev
 	.venv/bin/python benchmarks/kernels.py
 	.venv/bin/python benchmarks/scale.py
 	.venv/bin/python benchmarks/points.py
+	.venv/bin/python benchmarks/edits.py
+	.venv/bin/python benchmarks/estimates.py
 
 .venv/ready-%: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11" * (sys.version_info < (3, 11)) or 0)'

@@ -6,9 +6,12 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMBA_NUM_THREA
 
 import contextlib
 import io
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from importlib import import_module, metadata
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -63,7 +66,7 @@ def icqc() -> Iterator[Row]:
         lambda: per_point(study | general),
     )
     yield ratio("`icqc` point, 7 uniform storeys, against OpenSeesPy", peer, one_way, 20)
-    yield ratio("The same, eccentric both ways", peer, both_ways, 20)
+    yield ratio("The same, eccentric both ways", peer, both_ways, 30)
 
 
 def cov() -> Iterator[Row]:
@@ -81,16 +84,21 @@ def cov() -> Iterator[Row]:
         lambda: per_point(study),
     )
     yield ratio("`cov` point, 5 storeys, against Lyapunov solves with central differences", peer, alike, 10)
-    yield Row(
-        "The same with `normal_modes` and eigen-derivatives too", peer / whole, "×", detail="the peer gives neither"
-    )
+    yield ratio("The same with its default outputs", peer, whole, 10, "; the peer gives no eigen-derivatives")
+
+
+def _pyrotd() -> Any:
+    """It asks `pkg_resources`, which setuptools no longer ships, for nothing but its own version."""
+    stand_in: Any = SimpleNamespace(get_distribution=metadata.distribution)
+    sys.modules.setdefault("pkg_resources", stand_in)
+    return import_module("pyrotd")
 
 
 def spectra() -> Iterator[Row]:
     import eqsig
     import gmspy
-    import pyrotd
 
+    pyrotd = _pyrotd()
     step, periods = 0.005, np.geomspace(0.05, 10, 200)
     record = accelerogram(8000, step)
 
@@ -103,7 +111,7 @@ def spectra() -> Iterator[Row]:
     ready, pyrotd.processes = filters(), 1
     ours = seconds(lambda: dynamics.response_spectrum(record, step, periods))
     for name, least, work in (
-        ("`lfilter`", 10, lambda: [np.abs(scipy.signal.lfilter(*own, record)).max() for own in ready]),
+        ("`lfilter`", 12, lambda: [np.abs(scipy.signal.lfilter(*own, record)).max() for own in ready]),
         ("gmspy", 20, lambda: gmspy.elas_resp_spec(step, record, periods, n_jobs=0)),
         ("eqsig", 20, lambda: eqsig.sdof.pseudo_response_spectra(record, step, periods, 0.05)),
         ("pyrotd", 20, lambda: pyrotd.calc_spec_accels(step, record, 1 / periods)),

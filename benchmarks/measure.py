@@ -1,12 +1,17 @@
 """Timing and memory, and the table that they are printed in."""
 
 import os
+import platform
+import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+_VECTOR_FLAGS = ("sse4_2", "avx", "avx2", "fma", "avx512f", "asimd", "sve")
 
 
 @dataclass(frozen=True)
@@ -20,10 +25,14 @@ class Row:
 
     def __str__(self) -> str:
         met = (self.least is None or self.measured >= self.least) and (self.most is None or self.measured <= self.most)
-        target = f"≥ {self.least:g}" if self.least else f"≤ {self.most:g}" if self.most else ""
+        limits = {"≥": self.least, "≤": self.most}
+        target = ", ".join(f"{sign} {limit:g}" for sign, limit in limits.items() if limit is not None)
         value = f"{self.measured:,.0f}" if self.measured >= 100 else f"{self.measured:.3g}"
         target += self.unit * bool(target) + " (missed)" * (not met)
         return f"| {self.what} | {value}{self.unit} | {target} | {self.detail} |"
+
+
+Benchmark = Callable[[], Iterator[Row]]
 
 
 def seconds(work: Callable[[], Any], budget: float = 2.0) -> float:
@@ -63,10 +72,23 @@ def command(*words: Any) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6
 
 
-def main(benchmarks: Iterable[Callable[[], Iterator[Row]]]) -> None:
+def machine() -> str:
+    """The processor and its vector instructions, which decide what the compiled loops and BLAS gain."""
+    described = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+    name = re.search(r"model name\s*: (.*)", described)
+    found = [own.upper() for own in _VECTOR_FLAGS if own in described.split()]
+    return (
+        f"{name[1] if name else platform.machine()}, with {', '.join(found) or 'unknown vector instructions'}; "
+        f"{os.cpu_count()} cores; Python {platform.python_version()}."
+    )
+
+
+def main(benchmarks: Iterable[Benchmark] | Mapping[str, Benchmark]) -> None:
     """Run the benchmarks named on the command line, or all."""
-    print("| Measure | Result | Target | Detail |\n|---|---|---|---|")
-    for benchmark in benchmarks:
-        if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-            for row in benchmark():
-                print(row, flush=True)
+    named = benchmarks if isinstance(benchmarks, Mapping) else {own.__name__: own for own in benchmarks}
+    if unknown := set(sys.argv[1:]) - set(named):
+        raise SystemExit(f"There is no {', '.join(sorted(unknown))}. Choose from: {', '.join(named)}.")
+    print(f"{machine()}\n\n| Measure | Result | Target | Detail |\n|---|---|---|---|")
+    for name in sys.argv[1:] or named:
+        for row in named[name]():
+            print(row, flush=True)

@@ -79,11 +79,16 @@ def million_points() -> Iterator[Row]:
             "Adding one value to an axis of 100, of the full run",
             100 * added / wall,
             "%",
-            most=15,
+            most=8,
             detail=duration(added),
         )
-        alone = rsa_study("run", written(folder, icqc_map(periods)), "one", cores=1)[0]
-        yield Row("Two cores over one", alone / wall, "×", least=1.7, detail=f"one takes {duration(alone)}")
+
+
+def two_cores() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        study = written(folder, icqc_map(np.linspace(0.3, 2, 100).tolist()))
+        alone, both = (rsa_study("run", study, f"on{cores}", cores)[0] for cores in (1, 2))
+    yield Row("A million points on two cores, over one", alone / both, "×", 1.7, detail=f"one takes {duration(alone)}")
 
 
 def many_edits() -> Iterator[Row]:
@@ -154,4 +159,4 @@ def default_study() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main([default_study, million_points, many_edits, long_bridge, sparse_model])
+    main([default_study, million_points, two_cores, many_edits, long_bridge, sparse_model])
