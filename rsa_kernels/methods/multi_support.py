@@ -1,4 +1,4 @@
-"""A structure on several supports under one component of ground motion: Berrah's rule, MSRS and exact answers."""
+"""A structure on several supports under one field of ground motion: Berrah's rule, MSRS and exact answers."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -28,6 +28,7 @@ class ModifiedSpectrum:
     deviation: FloatArray
     correlation: FloatArray
     correction: FloatArray  # √(AᵀρA) over abs(γ), and NaN where γ is 0
+    factor: FloatArray  # the peak over the root mean square
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ class MultiSupport:
         modes = self.modes
         correlation = cqc_correlation(modes.frequency, modes.damping) if white_noise else self._own_moments[1]
         amplitudes = self.uniform_participation * ordinates.mean(axis=1)
-        return _dynamic_only(combine(self._modal_rows * amplitudes, correlation))
+        return dynamic_only(combine(self.modal_rows * amplitudes, correlation))
 
     def modified_spectrum(self, ordinates: FloatArray, *, equivalent_duration: bool = False) -> ModifiedSpectrum:
         """Each mode's peak is its ordinate times √(AᵀρA), which needs no participation in uniform shaking."""
@@ -97,14 +98,15 @@ class MultiSupport:
         usual = peak_statistics(alone, self.peaks.duration, self.peaks.factor)[0]
         mean, deviation = peak_statistics(alone, self.peaks.duration * stretch, self.peaks.factor)
         effective = root(driven[0] / alone[0])
-        rms = ordinates.mean(axis=1) / usual * effective
+        alone_rms = ordinates.mean(axis=1) / usual
+        rms = alone_rms * effective
         correlation = ratio(modal[0], root(outer(driven[0], driven[0])), 0.0)
         correction = ratio(effective, np.abs(self.uniform_participation))
-        return ModifiedSpectrum(mean * rms, deviation * rms, correlation, correction)
+        return ModifiedSpectrum(mean * rms, deviation * rms, correlation, correction, mean * alone_rms / root(alone[0]))
 
     def berrah(self, spectrum: ModifiedSpectrum) -> FloatArray:
         """Equation 4.2.42. The thesis has no pseudo-static part, so its total is its dynamic part."""
-        return _dynamic_only(combine(self._modal_rows * spectrum.peak, spectrum.correlation))
+        return dynamic_only(combine(self.modal_rows * spectrum.peak, spectrum.correlation))
 
     def msrs(self, ordinates: FloatArray, ground_displacement: FloatArray) -> FloatArray:
         """Der Kiureghian and Neuenhofer's rule (1992).
@@ -114,22 +116,30 @@ class MultiSupport:
         """
         return np.sqrt(self._scaled(root(self._own_moments[0][0]), ordinates, ground_displacement, 1)[0])
 
-    def peak_msrs(self, ordinates: FloatArray, ground_displacement: FloatArray) -> FloatArray:
-        """MSRS without its assumption that the response, the oscillators and the ground share one peak factor.
+    def transient_moments(self, ordinates: FloatArray, ground_displacement: FloatArray) -> FloatArray:
+        """(3, part, response) moments whose `broad_peak` is MSRS with a peak factor for each response.
 
-        Each ordinate and ground displacement is turned into a root mean square by its own factor, with the transient
-        damping, and the response's root mean square into a peak by the response's.
+        Each ordinate and ground displacement gives a root mean square by its own factor, under the transient damping.
         """
-        modes, duration = self.modes, self.peaks.duration
-        damping = transient_damping(modes.frequency, modes.damping, duration)
+        modes = self.modes
+        damping = transient_damping(modes.frequency, modes.damping, self.peaks.duration)
         transient = replace(self, modes=replace(modes, damping=damping, dashpots=None))
-        own = _broad_peak(transient._own_moments[0], duration)
-        return _broad_peak(transient._scaled(own, ordinates, ground_displacement, 3), duration)
+        return transient._scaled(self.broad_peak(transient._own_moments[0]), ordinates, ground_displacement, 3)
+
+    def broad_peak(self, moments: FloatArray) -> FloatArray:
+        """Vanmarcke's mean peak, with crossings counted at the mean frequency λ1/λ0 in place of √(λ2/λ0).
+
+        A faint ripple of high modes raises λ2 far more than it raises the peak. In a narrow band the two are alike.
+        """
+        return mean_peak(moments, self.peaks.duration * ratio(moments[1], root(moments[0] * moments[2]), 1.0))
 
     def _scaled(self, own: FloatArray, ordinates: FloatArray, displacements: FloatArray, count: int) -> FloatArray:
-        """(count, part, response) moments, with each (coordinate, support) scaled from its `own` size to the given."""
+        """The moments with each (coordinate, support) scaled from its `own` size to the given one."""
         modes = len(self.participation)
-        modal, ground = ordinates / own[:modes], ratio(displacements, np.diagonal(own[modes:]), 0.0)
+        return self.scaled_moments(ordinates / own[:modes], ratio(displacements, np.diagonal(own[modes:]), 0.0), count)
+
+    def scaled_moments(self, modal: FloatArray, ground: FloatArray, count: int) -> FloatArray:
+        """(count, part, response), with (mode, support) factors on the modes and (support,) ones on the ground."""
         inputs = np.vstack([self.participation * modal, np.diag(ground)])
         if np.allclose(modal, modal[:, :1], 1e-13, 0):  # On one soil, the exact integrals serve.
             factors = np.r_[modal[:, 0], ground]
@@ -151,12 +161,12 @@ class MultiSupport:
         return np.vstack([self.participation, np.eye(self.loads.shape[1])])
 
     @cached_property
-    def _modal_rows(self) -> FloatArray:
+    def modal_rows(self) -> FloatArray:
         return self.modes.modal_rows(self.rows)
 
     @cached_property
     def _part_rows(self) -> FloatArray:
-        dynamic, static = self._modal_rows, self.static
+        dynamic, static = self.modal_rows, self.static
         return np.array([np.c_[dynamic, 0 * static], np.c_[0 * dynamic, static], np.c_[dynamic, static]])
 
     def _pieces(self, poles: ComplexArray | None = None) -> Iterator[tuple[FloatArray, ComplexArray, ComplexArray]]:
@@ -243,13 +253,5 @@ def _summed(response: ComplexArray, weights: ComplexArray, points: FloatArray, c
     return np.array([part.view(float) @ right.T for part in weighted])
 
 
-def _broad_peak(moments: FloatArray, duration: float) -> FloatArray:
-    """Vanmarcke's mean peak, with crossings counted at the mean frequency λ1/λ0 in place of √(λ2/λ0).
-
-    A faint ripple of high modes raises λ2 far more than it raises the peak. In a narrow band the two are the same.
-    """
-    return mean_peak(moments, duration * ratio(moments[1], root(moments[0] * moments[2]), 1.0))
-
-
-def _dynamic_only(peak: FloatArray) -> FloatArray:
+def dynamic_only(peak: FloatArray) -> FloatArray:
     return np.array([peak, 0 * peak, peak])

@@ -12,7 +12,7 @@ from rsa_kernels.motion.ground import Ground, Resonances
 from rsa_kernels.motion.matching import SMALL_SUITE, Draws, Target, scaled
 from rsa_kernels.motion.power import PowerSpectrum, TabulatedSpectrum
 from rsa_kernels.motion.suites import CORNERS, LARGE_SUITE, MATCHED_PERIODS, Suite, matched_periods
-from rsa_kernels.motion.wave_fields import Histories, RecordedField, WaveField
+from rsa_kernels.motion.wave_fields import Components, Histories, RecordedField, WaveField
 
 History = tuple[FloatArray, FloatArray]
 
@@ -45,6 +45,7 @@ class GroundField:
     wave_speed: float = np.inf
     wave_passage: bool = True
     at: Resonances | None = None
+    components: Components | None = None
 
     @property
     def unreduced(self) -> "GroundField":
@@ -102,7 +103,9 @@ class GroundField:
         return {soil: [i for i, own in enumerate(self.grounds) if own == soil] for soil in dict.fromkeys(self.grounds)}
 
     def _field(self, spectra: Sequence[PowerSpectrum]) -> WaveField:
-        return WaveField(spectra, self.positions, self.coherency, self.wave_speed, self.wave_passage)
+        return WaveField(
+            spectra, self.positions, self.coherency, self.wave_speed, self.wave_passage, None, self.components
+        )
 
     def _contradicts(self, ground: Ground) -> bool:
         return self.at is not None and bool(ground.given_displacement and ground.displacement_spoils(self.at))

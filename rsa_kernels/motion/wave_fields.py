@@ -20,6 +20,14 @@ Histories = Iterator[tuple[FloatArray, FloatArray]]
 
 
 @dataclass(frozen=True, eq=False)
+class Components:
+    """For a field whose points are several correlated directions at each support."""
+
+    support: IntArray  # (point,)
+    correlation: FloatArray  # (point, point): that of the two points' directions at one place
+
+
+@dataclass(frozen=True, eq=False)
 class WaveField:
     """Stationary motions with a power spectrum at each support. Waves travel towards increasing position.
 
@@ -33,6 +41,7 @@ class WaveField:
     wave_speed: float = np.inf
     wave_passage: bool = True
     displacement_spectra: Sequence[PowerSpectrum] | None = None
+    components: Components | None = None
 
     @property
     def bounded_displacement(self) -> bool:
@@ -95,7 +104,9 @@ class WaveField:
     def _magnitude(self, frequency: FloatArray) -> FloatArray:
         (distances, which), size = self._distances, np.sqrt(self._densities(frequency))
         coherency = self.coherency(expand(frequency), distances, self.wave_speed)[:, which]
-        return np.where(np.eye(len(which), dtype=bool), 1.0, coherency) * outer(size, size)
+        own = self.components
+        support, correlation = (own.support, own.correlation) if own else (np.arange(len(which)), 1.0)
+        return np.where(support == expand(support), 1.0, coherency) * correlation * outer(size, size)
 
 
 @dataclass(frozen=True, eq=False)

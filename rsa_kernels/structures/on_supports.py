@@ -7,8 +7,9 @@ import scipy
 
 from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.structures.buildings import drift_matrix
+from rsa_kernels.structures.foundations import Footings, Standing
 from rsa_kernels.structures.matrices import SupportDof, matrix_structure, sparse_factor
-from rsa_kernels.structures.model import Response, Responses, Structure
+from rsa_kernels.structures.model import Labels, Response, Responses, Structure
 
 ELEMENTS_PER_SPAN = 16
 # A cubic beam element of unit length, on (deflection, slope) at each end.
@@ -16,7 +17,9 @@ _BEAM_STIFFNESS = np.array([[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [
 _BEAM_MASS = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) / 420
 
 
-def shear_frame(floor_mass: FloatArray, column_stiffness: FloatArray, positions: FloatArray) -> Structure:
+def shear_frame(
+    floor_mass: FloatArray, column_stiffness: FloatArray, positions: FloatArray, footings: Footings | None = None
+) -> Structure:
     """Rigid girders on columns of (storey, support) lateral stiffness, each column line on its own support."""
     storeys, lines = column_stiffness.shape
     drifts = np.zeros((storeys, lines, storeys + lines))
@@ -33,13 +36,8 @@ def shear_frame(floor_mass: FloatArray, column_stiffness: FloatArray, positions:
         ),
         {"storey": list(range(1, storeys + 1)), "support": list(range(1, lines + 1))},
     )
-    return matrix_structure(
-        np.diag(np.r_[floor_mass, np.zeros(lines)]),
-        columns.T @ shears.reshape(columns.shape),
-        responses=responses,
-        positions=positions,
-        support_dofs=[SupportDof(line, "y", storeys + line) for line in range(lines)],
-    )
+    mass, stiffness = np.diag(np.r_[floor_mass, np.zeros(lines)]), columns.T @ shears.reshape(columns.shape)
+    return _structure(Standing(mass, stiffness, responses, storeys + np.arange(lines)).on(footings), positions)
 
 
 def bridge(
@@ -49,10 +47,13 @@ def bridge(
     *,
     continuous: bool = True,
     pier_stiffness: FloatArray | None = None,
+    footings: Footings | None = None,
+    along_deck: bool = False,
 ) -> Structure:
     """A beam over spans of the given lengths, bending across its axis.
 
     `pier_stiffness` is (support,) in N/m, between the deck and the ground; infinity is a rigid support.
+    `along_deck` adds responses at every node, whose `station` counts spans from the deck's start.
     """
     count, per_span = len(spans), ELEMENTS_PER_SPAN
     piers = np.full(count + 1, np.inf) if pier_stiffness is None else pier_stiffness
@@ -98,15 +99,32 @@ def bridge(
             np.pad(end_moments(matrices, inner), ((1, 1), (0, 0))) for matrices in (stiffnesses, masses)
         )
         families.append(Response("support_moment", ("support",), over, "N m", "moment over the support", True))
-    labels = {"span": list(range(1, count + 1)), "support": list(range(1, count + 2))}
-    structure = matrix_structure(
-        mass,
-        stiffness,
-        responses=Responses(tuple(families), labels),
-        positions=np.r_[0, np.cumsum(spans)],
-        support_dofs=[SupportDof(support, "y", int(dof)) for support, dof in enumerate(ground)],
+    labels: Labels = {"span": list(range(1, count + 1)), "support": list(range(1, count + 2))}
+    if along_deck:
+        labels["station"] = (np.arange(len(element) + 1) / per_span).tolist()
+        hinges = [0] if continuous else element[::per_span]
+        moments, inertia["deck_moment"] = (
+            np.pad(end_moments(matrices, element), ((0, 1), (0, 0))) for matrices in (stiffnesses, masses)
+        )
+        moments[hinges] = inertia["deck_moment"][hinges] = 0
+        nodes = np.eye(size)[: 2 * len(element) + 1 : 2]
+        families.append(Response("deck_displacement", ("station",), nodes, "m", "deck displacement", False))
+        families.append(Response("deck_moment", ("station",), moments, "N m", "deck moment", True))
+    standing = Standing(mass, stiffness, Responses(tuple(families), labels), ground).on(footings)
+    inertia = {name: np.pad(rows, ((0, 0), (0, len(standing.mass) - size))) for name, rows in inertia.items()}
+    structure = _structure(standing, np.r_[0, np.cumsum(spans)])
+    return _with_inertia(structure, inertia, standing.stiffness, standing.ground)
+
+
+def _structure(standing: Standing, positions: FloatArray) -> Structure:
+    return matrix_structure(
+        standing.mass,
+        standing.stiffness,
+        dashpots=standing.dashpots,
+        responses=standing.responses,
+        positions=positions,
+        support_dofs=[SupportDof(support, "y", int(dof)) for support, dof in enumerate(standing.ground)],
     )
-    return _with_inertia(structure, inertia, stiffness, ground)
 
 
 def _with_inertia(
@@ -132,22 +150,19 @@ def _with_inertia(
     return replace(bridge, responses=replace(bridge.responses, families=tuple(families)))
 
 
-def bridge_with_period(
+def rigidity_for_period(
     spans: FloatArray,
     mass_per_length: float,
     period: float,
     *,
     continuous: bool = True,
     pier_stiffness: FloatArray | None = None,
-) -> Structure:
-    """The `bridge` whose deck gives this fundamental period; not `possible` if the piers are too soft."""
+) -> tuple[float, bool]:
+    """The EI that gives a `bridge` this fundamental period, and whether any can: the piers may be too soft."""
     target = (2 * np.pi / period) ** 2
 
-    def build(log_rigidity: float, piers: FloatArray | None) -> Structure:
-        return bridge(spans, mass_per_length, np.exp(log_rigidity), continuous=continuous, pier_stiffness=piers)
-
     def excess(log_rigidity: float, piers: FloatArray | None) -> float:
-        model = build(log_rigidity, piers)
+        model = bridge(spans, mass_per_length, np.exp(log_rigidity), continuous=continuous, pier_stiffness=piers)
         if model.sparse:
             lowest = scipy.sparse.linalg.eigsh(model.stiffness, 1, model.mass, sigma=0, v0=np.ones(model.size))
             return float(np.log(lowest[0][0] / target))
@@ -157,9 +172,9 @@ def bridge_with_period(
     guess = np.log(target * mass_per_length * (max(spans) / np.pi) ** 4)
     on_rigid = guess - excess(guess, None)
     if pier_stiffness is None:
-        return build(on_rigid, None)
+        return float(np.exp(on_rigid)), True
     stiffest = on_rigid + np.log(1e3)
     if excess(stiffest, pier_stiffness) < 0:
-        return replace(build(on_rigid, pier_stiffness), possible=np.array(False))
+        return float(np.exp(on_rigid)), False
     found = scipy.optimize.brentq(excess, on_rigid - 0.01, stiffest, args=(pier_stiffness,), xtol=1e-9)
-    return build(found, pier_stiffness)
+    return float(np.exp(found)), True

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rsa_kernels._arrays import FloatArray
+from rsa_kernels._arrays import Batch, FloatArray
 from rsa_kernels.motion.ground import Ground
 from rsa_kernels.motion.ground_field import GroundField, recorded_suite
 from rsa_kernels.motion.suites import Suite
@@ -31,8 +31,8 @@ def suite_remarks(suites: Sequence[Suite], grounds: Sequence[Ground]) -> tuple[s
     return tuple(remark for remark, holds in remarks.items() if holds)
 
 
-def field_exports(parts: list[tuple[GroundField | RecordedField, float, list[str]]], samples: int) -> Iterator[Export]:
-    """`parts` holds each direction's field, its scale and its supports' names."""
+def field_exports(parts: list[tuple[GroundField | RecordedField, Batch, list[str]]], samples: int) -> Iterator[Export]:
+    """`parts` holds each direction's field, its scale, or a column of them, and its supports' names."""
     suites = [
         recorded_suite(field) if isinstance(field, RecordedField) else field.unreduced.suite(samples, stream)
         for stream, (field, _, _) in enumerate(parts)

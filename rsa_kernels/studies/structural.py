@@ -91,6 +91,11 @@ class Shaken(WithStructure, OneMotion):
             data["direction"] = upright(self.direction, self.structure.vertical)
         return data
 
+    def model(self) -> Structure:
+        if getattr(self.structure, "foundation", None):
+            raise SettingError(("structure", "foundation"), "only a `multi_support` study takes it. Remove it.")
+        return super().model()
+
     def responses(self, structure: Structure) -> Responses:
         if isinstance(self.structure, OpenSees):
             two_way = getattr(self, "directional_rule", "none") != "none"

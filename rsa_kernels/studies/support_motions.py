@@ -5,14 +5,14 @@ from typing import Annotated
 
 import numpy as np
 
-from rsa_kernels._arrays import IntArray
+from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.motion.conversion import Motion, PeakModel
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.ground import Ground, Resonances
 from rsa_kernels.motion.ground_field import GroundField
 from rsa_kernels.motion.record import Record, aligned
-from rsa_kernels.motion.wave_fields import RecordedField
+from rsa_kernels.motion.wave_fields import Components, RecordedField
 from rsa_kernels.structures.model import Supports
 from rsa_kernels.studies.base import Sampling
 from rsa_kernels.studies.settings.coherency import AnyCoherency
@@ -20,13 +20,37 @@ from rsa_kernels.studies.settings.matrices import Direction
 from rsa_kernels.studies.settings.motions.choice import AnyMotion
 from rsa_kernels.studies.settings.values import Factor, Hertz, Length, Number, Settings, Speed, setting
 
+Coefficient = Annotated[float, Number(least=-1, most=1)]
+
 
 class Component(Settings):
-    """One direction of shaking. Directions are independent of each other."""
+    """One direction of shaking."""
 
     scale: Factor = setting(1.0, "A factor on its motion.")
     motion: AnyMotion | None = setting(None, "In place of the study's.")
     support_motions: list[AnyMotion] | None = setting(None, "In place of the study's.")
+    coherency: AnyCoherency | None = setting(None, "In place of the study's.")
+    wave_speed: Speed | None = setting(None, "In place of the study's.")
+
+
+class ComponentCorrelation(Settings):
+    """The correlation coefficient of two directions' motions at one place, the same at every frequency."""
+
+    xy: Coefficient = setting(0.0, "Of x and y.")
+    xz: Coefficient = setting(0.0, "Of x and z.")
+    yz: Coefficient = setting(0.0, "Of y and z.")
+
+    def matrix(self, axes: list[str]) -> FloatArray:
+        found = np.eye(len(axes))
+        for pair in ("xy", "xz", "yz"):
+            if pair[0] in axes and pair[1] in axes:
+                first, second = map(axes.index, pair)
+                found[first, second] = found[second, first] = getattr(self, pair)
+            elif getattr(self, pair):
+                raise SettingError(pair, f"{pair[0]} and {pair[1]} are not both among the `directions`. Remove it.")
+        if np.linalg.eigvalsh(found)[0] < -1e-12:
+            raise SettingError((), "no three motions can have these correlations together. Make them smaller.")
+        return found
 
 
 @dataclass(frozen=True)
@@ -38,6 +62,8 @@ class Shaking:
     motions: list[Motion]
     scale: float
     recorded: bool
+    coherency: AnyCoherency | None
+    wave_speed: float | None
 
 
 class SupportMotions(Sampling):
@@ -59,6 +85,9 @@ class SupportMotions(Sampling):
         "For `matrices` whose supports move in several directions: which are shaken, like `{x: {}, z: {scale: 0.7}}`.",
         min_length=1,
     )
+    component_correlation: ComponentCorrelation | None = setting(
+        None, "Between the `directions`, like `{xy: 0.4}`. They are independent by default."
+    )
 
     def shakings(self, supports: Supports) -> dict[str, Shaking]:
         available = sorted(set(supports.direction))
@@ -76,8 +105,10 @@ class SupportMotions(Sampling):
                 motions = _motions(giver, len(supports.positions))
             recorded = bool(giver.support_motions) and all(isinstance(motion, Record) for motion in motions)
             places = supports.support[columns]
-            found[axis] = Shaking(columns, places, [motions[place] for place in places], own.scale, recorded)
-        self._check(list(found.values()), supports)
+            waves = own.coherency or self.coherency, own.wave_speed or self.wave_speed
+            found[axis] = Shaking(columns, places, [motions[place] for place in places], own.scale, recorded, *waves)
+        self._check(found, supports)
+        self.correlation(found)
         return found
 
     def fields(
@@ -93,13 +124,47 @@ class SupportMotions(Sampling):
             duration = self.duration or RecordedField(series, step).strong_duration
             fields |= {axis: RecordedField(part, step, self.high_pass, duration) for axis, part in zip(shakings, parts)}
             return fields, PeakModel(duration, self.peak_factor)
-        assert self.coherency is not None
         shared = self.ground_of(first.motions[0]).matched_at(self.matched_damping())
         for axis, own in shakings.items():
             grounds = [replace(shared, motion=m, stated_displacement=self.ground_displacement) for m in own.motions]
-            waves = self.coherency.build(), self.wave_speed or np.inf, self.coherency.wave_passage
+            assert own.coherency is not None
+            waves = own.coherency.build(), own.wave_speed or np.inf, own.coherency.wave_passage
             fields[axis] = GroundField(grounds, supports.positions[own.supports], *waves, at[axis])
         return fields, shared.peaks
+
+    def correlation(self, shakings: dict[str, Shaking]) -> FloatArray | None:
+        """(direction, direction), or None if they are independent."""
+        if self.component_correlation is None:
+            return None
+        with placed("component_correlation"):
+            matrix, first = self.component_correlation.matrix(list(shakings)), next(iter(shakings.values()))
+            if first.recorded:
+                raise SettingError((), "records have their own correlation, which `time_history` keeps. Remove it.")
+            if not np.triu(matrix, 1).any():
+                return None
+            waves = [(own.coherency and own.coherency.model_dump(), own.wave_speed) for own in shakings.values()]
+            if waves.count(waves[0]) < len(waves):
+                raise SettingError(
+                    (), "correlated directions travel together. Give them one `coherency` and one `wave_speed`."
+                )
+        return matrix
+
+    def joint_field(
+        self, shakings: dict[str, Shaking], fields: dict[str, GroundField | RecordedField], at: Resonances
+    ) -> GroundField | None:
+        """One field for all directions, if they are correlated."""
+        if (correlation := self.correlation(shakings)) is None:
+            return None
+        each = [field for field in fields.values() if isinstance(field, GroundField)]
+        axis = np.repeat(np.arange(len(each)), [len(field.grounds) for field in each])
+        support = np.concatenate([own.supports for own in shakings.values()])
+        return replace(
+            each[0],
+            grounds=[ground for field in each for ground in field.grounds],
+            positions=np.concatenate([field.positions for field in each]),
+            at=at,
+            components=Components(support, correlation[np.ix_(axis, axis)]),
+        )
 
     def bounded(self, shaking: Shaking) -> bool:
         """Whether the ground displacement is finite, so that a pseudo-static part exists."""
@@ -108,7 +173,8 @@ class SupportMotions(Sampling):
             for motion in shaking.motions
         )
 
-    def _check(self, shakings: list[Shaking], supports: Supports) -> None:
+    def _check(self, by_axis: dict[str, Shaking], supports: Supports) -> None:
+        shakings = list(by_axis.values())
         motions = [motion for own in shakings for motion in own.motions]
         if len({getattr(motion, "displacement_factor", 1.0) for motion in motions}) > 1:
             raise SettingError(
@@ -117,13 +183,17 @@ class SupportMotions(Sampling):
         if self.ground_displacement and not any(isinstance(motion, DesignSpectrum) for motion in motions):
             raise SettingError("ground_displacement", "only a design spectrum takes it. Remove it.")
         if not any(own.recorded for own in shakings):
-            if self.coherency is None or self.offsets:
-                raise SettingError("coherency", "motions other than records need `coherency`, and take no `offsets`.")
-            with placed("coherency"):
-                self.coherency.build()
-            self.coherency.check(self.wave_speed, float(np.ptp(supports.positions)))
+            for axis, own in by_axis.items():
+                if own.coherency is None or self.offsets:
+                    raise SettingError(
+                        "coherency", "motions other than records need `coherency`, and take no `offsets`."
+                    )
+                with placed(*(() if own.coherency is self.coherency else ("directions", axis))):
+                    with placed("coherency"):
+                        own.coherency.build()
+                    own.coherency.check(own.wave_speed, float(np.ptp(supports.positions)))
             return
-        if not all(own.recorded for own in shakings) or self.coherency or self.wave_speed:
+        if any(not own.recorded or own.coherency or own.wave_speed for own in shakings):
             raise SettingError(
                 (), "records act as they are. Give them for every direction, with no `coherency` or `wave_speed`."
             )

@@ -8,6 +8,8 @@ from support import CLOUGH_PENZIEN, EC8, GROUND, KANAI_TAJIMI, computed
 
 from rsa_kernels import InputError, dynamics, motion, structures
 from rsa_kernels.dynamics.modes import static_solution
+from rsa_kernels.motion import sources
+from rsa_kernels.motion.wave_fields import WaveField
 
 BRIDGE = {"type": "bridge", "spans": 2, "separation": 50, "period": 1.0, "mass_per_length": 1e4}
 FRAME = {
@@ -187,3 +189,23 @@ def test_the_reactions_of_a_deck_that_follows_the_ground_add_up_to_its_whole_ine
     reactions = bridge.responses.split(bridge.responses.rows @ moved)["reaction"]
     assert reactions.sum() == pytest.approx(1e4 * 30 * spans, rel=1e-8)
     assert reactions[0] == pytest.approx(1e4 * 30 * (3 / 8 if spans == 2 else (3 + np.sqrt(3)) / 12), rel=1e-6)
+
+
+def test_peak_msrs_gives_one_oscillator_its_ordinate_and_the_ground_its_displacement():
+    found = analysed(FRAME | {"storeys": 1}, motion=EC8, coherency=SAME, approaches=["peak_msrs"]).displacement
+    assert_allclose(found[0, :2, 0], [3 * 1.2 * 2.5 / 300, 0.025 * 3 * 1.2 * 0.5 * 2], 1e-9)
+
+
+def test_peak_msrs_is_nearer_to_simulated_reactions_than_msrs_and_random_vibration():
+    found = analysed(approaches=["peak_msrs", *STEPPED], samples=150, wave_speed=200).reaction.sel(part="total")
+    errors = np.abs(found[:3] / found.sel(approach="monte_carlo") - 1).max("support")
+    assert errors[0] < 0.035 < 0.06 < errors[1:].min()
+
+
+def test_a_field_too_large_to_keep_gives_the_same_samples(monkeypatch):
+    field = WaveField([motion.kanai_tajimi(*GROUND)] * 8, 30.0 * np.arange(8), motion.LohYeh(), 300)
+    kept = field.sampler(motion.Envelope(2), 1)
+    monkeypatch.setattr(sources, "KEPT_BYTES", 70_000)
+    streamed = field.sampler(motion.Envelope(2), 1)
+    for sample in (0, 1, 4, 2):
+        assert_allclose(streamed.acceleration(sample), kept.acceleration(sample), atol=1e-12)

@@ -50,7 +50,7 @@ def _equal_components(point: Point, study: ModalResponse) -> bool:
 
 
 def _on_records(point: Point, study: MultiSupportStudy) -> bool:
-    return study.coherency is None
+    return point.waves[0][1] is None
 
 
 def _uses_every_mode(point: Point, study: MultiSupportStudy) -> bool:
@@ -127,8 +127,8 @@ IDLE = [
     Idle(
         MultiSupportStudy,
         "peak_factor",
-        lambda p, s: p.recorded and not p.runs("berrah", "random_vibration"),
-        "under records only `berrah` and `random_vibration` take it",
+        lambda p, s: p.recorded and not p.runs("berrah", "random_vibration", "mean_motion"),
+        "under records only `berrah`, `random_vibration` and `mean_motion` take it",
     ),
     Idle(
         MultiSupportStudy,
@@ -222,6 +222,12 @@ IDLE = [
         MultiSupportStudy,
         "motion support_motions",
         lambda p, s: s.directions and all(own.motion or own.support_motions for own in s.directions.values()),
+        "each of the `directions` has its own",
+    ),
+    Idle(
+        MultiSupportStudy,
+        "coherency",
+        lambda p, s: s.directions and all(own.coherency for own in s.directions.values()),
         "each of the `directions` has its own",
     ),
     Idle(Outputs, "storeys", lambda p, s: "storey" not in p.kept.labels, "no variable that is kept goes by storey"),

@@ -21,6 +21,7 @@ from rsa_kernels.studies.settings.motions.tabulated import SpectrumTable
 from rsa_kernels.studies.settings.on_supports import ShearFrame
 from rsa_kernels.studies.settings.structure import StructureSettings
 from rsa_kernels.studies.structural import Shaken, TwoWay
+from rsa_kernels.studies.support_motions import Component
 
 _MATCHED_AT = 0.05
 _ELASTIC = "a simulated motion matches the elastic spectrum, which does not take it"
@@ -67,14 +68,19 @@ def _one_component_acts(point: Point, motion: RecordMotion | RecordPsd) -> str |
     return f"gives two components, but only the one along `direction` acts: {cause}"
 
 
-def _no_wave(point: Point, study: Any) -> bool:
-    own = study.coherency
-    return isinstance(own, Independent) or not (own is None or own.wave_passage or isinstance(own, LohYeh))
+def _no_wave(point: Point, group: Any) -> bool:
+    return all(
+        isinstance(own, Independent) or not (own is None or own.wave_passage or isinstance(own, LohYeh))
+        for giver, own in point.waves
+        if giver is group
+    )
 
 
 def _no_distance(point: Point, study: Any) -> bool:
-    own = study.coherency
-    return isinstance(own, Independent) or (isinstance(own, FullyCoherent) and not own.wave_passage)
+    return all(
+        isinstance(own, Independent) or (isinstance(own, FullyCoherent) and not own.wave_passage)
+        for _, own in point.waves
+    )
 
 
 def _same_at_any_distance(point: Point, group: Any) -> bool:
@@ -156,7 +162,13 @@ IDLE = [
     ),
     Idle(Independent, "wave_passage", lambda p, s: True, "a delay does not change independent motions"),
     Idle(
-        SpectrumCorrection | MultiSupportStudy,
+        MultiSupportStudy,
+        "wave_speed",
+        lambda p, s: all(giver is not s for giver, _ in p.waves),
+        "each of the `directions` has its own",
+    ),
+    Idle(
+        SpectrumCorrection | MultiSupportStudy | Component,
         "wave_speed",
         _no_wave,
         "this `coherency` has no wave passage, and no other use for it",

@@ -27,7 +27,7 @@ def _plan_is_unused(point: Point, building: FrameBuilding) -> bool:
 
 
 def _shaken_as_one(point: Point, group: Any) -> bool:
-    return point.study.kind != "multi_support" or point.study.coherency is None
+    return point.study.kind != "multi_support" or point.waves[0][1] is None
 
 
 def _rayleigh_beyond(point: Point, structure: StructureSettings) -> str | None:

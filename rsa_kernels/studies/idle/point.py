@@ -42,6 +42,15 @@ class Point:
             found += getattr(giver, "support_motions", None) or [getattr(giver, "motion", None)]
         return [motion for motion in found if motion is not None]
 
+    @cached_property
+    def waves(self) -> list[tuple[Any, Any]]:
+        """For each direction: the group whose `wave_speed` acts, and the coherency, which records do not have."""
+        study = self.study
+        components = getattr(study, "directions", None) if isinstance(study, SupportMotions) else None
+        if not components:
+            return [(study, getattr(study, "coherency", None))]
+        return [(own if own.wave_speed else study, own.coherency or study.coherency) for own in components.values()]
+
     @property
     def recorded(self) -> bool:
         return all(isinstance(motion, RecordMotion | Simulated) for motion in self.motions)

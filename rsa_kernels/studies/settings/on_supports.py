@@ -10,6 +10,7 @@ from rsa_kernels.dynamics.modes import Damping
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.structures import on_supports
 from rsa_kernels.structures.buildings import from_storeys, to_storeys
+from rsa_kernels.structures.foundations import Footings
 from rsa_kernels.structures.model import Structure
 from rsa_kernels.structures.rigid import rigid_remarks, softened
 from rsa_kernels.studies.settings.structure import ADJUSTMENTS, Storeys, StructureSettings, one_each
@@ -22,6 +23,7 @@ from rsa_kernels.studies.settings.values import (
     Mass,
     Number,
     Seconds,
+    Settings,
     Whole,
     remembered,
     setting,
@@ -30,6 +32,23 @@ from rsa_kernels.studies.settings.values import (
 MAX_SUPPORTS = 101
 _MODES_PER_SPAN = 10
 Spring = Annotated[float, Number("N/m", above=0)]
+
+
+class Foundation(Settings):
+    """A footing beneath each support, on a spring and a dashpot. Each takes one value, or one for each support."""
+
+    mass: Annotated[list[Mass], ONE_OR_MANY] = setting(REQUIRED, "Of the footing, with any soil that moves with it.")
+    stiffness: Annotated[list[Spring], ONE_OR_MANY] = setting(REQUIRED, "Of the soil, along the shaking.")
+    dashpot: Annotated[list[Annotated[float, Number("N s/m", least=0)]], ONE_OR_MANY] = setting(
+        [0.0], "Radiation damping. It adds to the structure's `damping`."
+    )
+
+    def footings(self, supports: int) -> Footings:
+        names = ("mass", "stiffness", "dashpot")
+        return Footings(*(np.array(one_each(getattr(self, n), supports, ("foundation", n), "supports")) for n in names))
+
+
+_FOUNDATION = "Flexible ground, for `multi_support`. `period` stays that on rigid ground."
 
 
 class ShearFrame(StructureSettings):
@@ -45,6 +64,7 @@ class ShearFrame(StructureSettings):
         None, "Of all columns together, in place of `period`: one value, or one a storey."
     )
     column_shares: Annotated[list[Factor], ONE_OR_MANY] = setting([1.0], "The column lines' relative stiffnesses.")
+    foundation: Foundation | None = setting(None, _FOUNDATION)
 
     def remarks(self) -> list[str]:
         return self._read()[1] + super().remarks()
@@ -64,10 +84,13 @@ class ShearFrame(StructureSettings):
             storeys = storeys * (2 * np.pi / self.period) ** 2 / lowest
         with placed("storey_stiffness"):  # The lowest storey keeps its own, which its supports' movements strain.
             used = np.r_[storeys[0], softened(expand(storeys), mass.sum())[1:, 0]]
-        frame = on_supports.shear_frame(mass, np.outer(used, shares / shares.sum()), positions)
+        footings = self.foundation.footings(len(positions)) if self.foundation else None
+        frame = on_supports.shear_frame(mass, np.outer(used, shares / shares.sum()), positions, footings)
         return frame, rigid_remarks(used != storeys)
 
     def _with_dashpots(self, structure: Structure) -> Structure:
+        if self.foundation:
+            raise SettingError("damping_model", "storey dashpots do not go with a `foundation`. Choose another model.")
         critical = 2 * np.sqrt(to_storeys(structure.stiffness, 1) * expand(diagonal(structure.mass), 2))
         return replace(structure, dashpots=from_storeys(critical * expand(self.damping, 3)))
 
@@ -87,6 +110,8 @@ class Bridge(StructureSettings):
     pier_stiffness: Annotated[list[Spring | None], ONE_OR_MANY] | None = setting(
         None, "One value for all inner piers, or one for each pier or each support (null is rigid). Rigid by default."
     )
+    foundation: Foundation | None = setting(None, _FOUNDATION)
+    along_deck: bool = setting(False, "Add `deck_displacement` and `deck_moment` at 16 stations to a span.")
 
     def damping_rule(self) -> Damping:
         rule = super().damping_rule()
@@ -97,15 +122,34 @@ class Bridge(StructureSettings):
         self.one_of("period", "flexural_rigidity")
         if isinstance(self.spans, list) == (self.separation is not None):
             raise SettingError("separation", "give either a count of `spans` with `separation`, or a list of lengths.")
-        lengths = np.array(self.spans if isinstance(self.spans, list) else [self.separation] * self.spans)
+        lengths = self._lengths()
         if not 0 < len(lengths) < MAX_SUPPORTS:
             raise SettingError("spans", f"it lists {len(lengths)} spans. The limits are 1 and {MAX_SUPPORTS - 1}.")
-        build = on_supports.bridge_with_period if self.period else on_supports.bridge
-        size = self.period or self.flexural_rigidity or 0.0
-        model = build(
-            lengths, self.mass_per_length, size, continuous=self.continuous, pier_stiffness=self._piers(len(lengths))
+        rigidity, possible = (self.flexural_rigidity, True) if self.flexural_rigidity else self._rigidity()
+        model = on_supports.bridge(
+            lengths,
+            self.mass_per_length,
+            rigidity,
+            continuous=self.continuous,
+            pier_stiffness=self._piers(len(lengths)),
+            footings=self.foundation.footings(len(lengths) + 1) if self.foundation else None,
+            along_deck=self.along_deck,
         )
-        return replace(model, max_modes=_MODES_PER_SPAN * len(lengths))
+        return replace(model, max_modes=_MODES_PER_SPAN * len(lengths), possible=np.array(possible))
+
+    @remembered(*ADJUSTMENTS, "foundation", "along_deck")
+    def _rigidity(self) -> tuple[float, bool]:
+        lengths = self._lengths()
+        return on_supports.rigidity_for_period(
+            lengths,
+            self.mass_per_length,
+            self.period or 0.0,
+            continuous=self.continuous,
+            pier_stiffness=self._piers(len(lengths)),
+        )
+
+    def _lengths(self) -> FloatArray:
+        return np.array(self.spans if isinstance(self.spans, list) else [self.separation] * self.spans)
 
     def _piers(self, spans: int) -> FloatArray | None:
         if self.pier_stiffness is None:
