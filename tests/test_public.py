@@ -31,7 +31,7 @@ LAYERS = [
 PROMISED = Path(__file__).parent / "data" / "promised.json"
 EVERY_APPROACH = {
     "cov": "normal_modes complex_modes sampled",
-    "icqc": "nominal icqc static_torque subspace exact monte_carlo",
+    "icqc": "nominal icqc static_torque subspace exact worst_pattern monte_carlo",
     "multi_support": "uniform berrah msrs random_vibration monte_carlo",
     "ductility": "truncated_as_printed truncated gaussian monte_carlo",
     "modal_response": "abs srss cqc rosenblueth gupta missing_mass complex_cqc time_history",

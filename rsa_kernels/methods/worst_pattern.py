@@ -1,7 +1,8 @@
 """The largest CQC of each response when every floor's centre of mass may move either way, whatever the others do."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -16,12 +17,15 @@ from rsa_kernels.structures.floors import floor_masses, floor_movements, shift_l
 from rsa_kernels.structures.model import Structure
 
 MAX_FLOORS = 120
-MAX_TRIALS = 2**14
+_LEAST_TRIALS, _TRIALS_PER_FLOOR, _MOST_TRIALS = 2**11, 50, 2**14
+_REMEMBERED = 24
+_STEP = 1e-6  # of a frequency, in differences
 #: Patterns are ranked in a basis whose error, over some trial patterns, varies by no more than this.
 _RANKING_ERROR = 1e-3
 _FIRST_BASIS = 48
 #: What the trials of one direction may cost, by `trial_seconds`.
 _SECONDS = 12.0
+_Solution = tuple[FloatArray, FloatArray, Modes, FloatArray, FloatArray]
 
 
 @dataclass(frozen=True)
@@ -36,9 +40,25 @@ def trial_seconds(size: int, responses: int, ordinate_seconds: float) -> float:
     return 2e-5 + size * ordinate_seconds + size**2 * (1.3e-7 + 1.5e-10 * responses) + 3e-10 * size**3
 
 
-def trial_count(size: int, responses: int, ordinate_seconds: float) -> int:
+def trial_count(size: int, floors: int, responses: int, ordinate_seconds: float) -> int:
     """It goes by sizes, never by the clock, so that a result is the same on every machine."""
-    return int(np.clip(_SECONDS / trial_seconds(size, responses, ordinate_seconds), 1024 + 4 * responses, MAX_TRIALS))
+    affordable = _SECONDS / trial_seconds(size, responses, ordinate_seconds)
+    return int(np.clip(affordable, max(_LEAST_TRIALS, _TRIALS_PER_FLOOR * floors), _MOST_TRIALS))
+
+
+def search_cost(
+    structure: Structure, direction: str, responses: int, ordinate_seconds: float, analysis_seconds: float
+) -> tuple[float, float]:
+    """Rough seconds and megabytes for one direction, given what one full analysis takes."""
+    floors = len(floors_of(structure).plan)
+    size = (structure.max_modes or 0) + 4 * floors if structure.sparse else structure.size
+    size -= floors * any(axis != direction for axis in structure.uncoupled)
+    trials = min(2**floors, trial_count(size, floors, responses, ordinate_seconds))
+    seconds = trials * trial_seconds(size, responses, ordinate_seconds) + min(trials, responses / 2) * analysis_seconds
+    held = (
+        3 * min(2**floors, _MOST_TRIALS) * (responses + floors) + 3 * _REMEMBERED * size**2 + 4 * structure.size * size
+    )
+    return seconds, 30 + 8e-6 * held
 
 
 def worst_patterns(analysis: AccidentalEccentricity, ordinate_seconds: float = 0.0) -> WorstPatterns:
@@ -49,7 +69,7 @@ def worst_patterns(analysis: AccidentalEccentricity, ordinate_seconds: float = 0
     if np.isnan(peaks).any() or not np.any(analysis.fraction):
         return WorstPatterns(peaks[0], np.ones((responses, count)), True)
     small = _smallest_faithful(analysis)
-    budget = trial_count(small.size, responses, ordinate_seconds)
+    budget = trial_count(small.size, count, responses, ordinate_seconds)
     found = np.unique(best_signs(small, count, budget), axis=0)
     signs, peaks = np.vstack([signs, found]), np.vstack([peaks, *map(analysis.of_pattern, found)])
     best = (peaks >= peaks.max(axis=0) * (1 - 1e-10)).argmax(axis=0)  # Of mirror images, always the same one.
@@ -118,32 +138,37 @@ class InBasis:
         With h(μ) = Sa(μ)·Σ ρ(μ, μk)·ck·pk·Sak, half the change in R² is Σ cj·δMjl·pl·h[μj, μl] + Σ cj·hj·δpj.
         The divided difference h[·, ·] is h′ for equal arguments, so close modes do no harm.
         """
-        flexibility, turn, modes, load, ordinates = self._solved(signs)
+        flexibility, turn, modes, load, ordinates = self._remembered(signs.tobytes())
         used, response = len(ordinates), self.rows[function] @ turn
         peaks = (response * load)[:used] * ordinates
         # Each period steps towards the middle of the range, and so stays within a tabulated spectrum.
-        stepped = modes.frequency * np.where(
-            modes.frequency**2 < modes.frequency[0] * modes.frequency[-1], 1.001, 0.999
-        )
+        inwards = np.where(modes.frequency**2 < modes.frequency[0] * modes.frequency[-1], _STEP, -_STEP)
+        stepped = modes.frequency * (1 + inwards)
         correlation = cqc_correlation(np.r_[modes.frequency, stepped], np.tile(modes.damping, 2))[:, :used]
         here, there = (correlation @ peaks).reshape(2, used) * [ordinates, self._ordinates(stepped, modes.damping)]
         h, rate = (
             np.pad(own, (0, self.size - used)) for own in (here, (there - here) / (stepped**-2 - flexibility[:used]))
         )
         gap = expand(flexibility) - flexibility
-        close = np.abs(gap) <= 1e-4 * np.abs(flexibility)
+        close = np.abs(gap) <= _STEP * np.abs(flexibility)
         weights = expand(response) * np.where(close, rate, (expand(h) - h) / np.where(close, 1.0, gap)) * load
         along, twist, coupling = self._floors[0] @ turn, self._floors[1] @ turn, self._floors[2]
         half = coupling * (bilinear(along, weights + weights.T, twist) + twist @ (response * h))
         return half / root(peaks @ correlation[:used] @ peaks)
 
     def _cqc(self, signs: FloatArray) -> FloatArray:
-        _, turn, modes, load, ordinates = self._solved(signs)
+        _, turn, modes, load, ordinates = self._solved(signs) if len(signs) > 1 else self._remembered(signs.tobytes())
         used = ordinates.shape[-1]
         peaks = turn[..., :used] * (load[..., :used] * ordinates)[..., None, :]
-        return root(bilinear(self.rows, peaks @ cqc_correlation(modes.frequency, modes.damping) @ peaks.mT))
+        squares = bilinear(self.rows, peaks @ cqc_correlation(modes.frequency, modes.damping) @ peaks.mT)
+        return root(squares).reshape(len(signs), -1)
 
-    def _solved(self, signs: FloatArray) -> tuple[FloatArray, FloatArray, Modes, FloatArray, FloatArray]:
+    @cached_property
+    def _remembered(self) -> Callable[[bytes], _Solution]:
+        """A climb asks for the slopes at the pattern that it has just tried."""
+        return lru_cache(_REMEMBERED)(lambda signs: self._solved(np.frombuffer(signs)))
+
+    def _solved(self, signs: FloatArray) -> _Solution:
         """μ, the shapes and p of every mode; and the modes that are combined, with their Sa."""
         (along, twist, coupling), (mass, load) = self._floors, self._unsigned
         half = twist.T @ (expand(signs * coupling) * along)

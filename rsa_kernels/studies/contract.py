@@ -35,6 +35,7 @@ class Caution(IntFlag):
     support_dashpots_ignored = 32
     slow_drift = 64
     ground_displacement_misfit = 128
+    patterns_searched = 1024
 
 
 REASONS = {
@@ -54,6 +55,7 @@ REASONS = {
     "ground_displacement_misfit": "the code's or the stated ground displacement contradicts the spectrum at a period "
     "that matters: no one motion has both",
     "support_dashpots_ignored": "dashpots pass on the supports' velocity, and the spectral rules leave that load out",
+    "patterns_searched": "there are too many patterns to try, so worst_pattern is the best that a search found",
     "slow_drift": "a linearised drift builds up too slowly to be stationary within the duration (use monte_carlo)",
 }
 

@@ -31,6 +31,7 @@ TRIALS = {
     "samples": [3, 32],
     "modes": [1, 2],
     "max_modes": [1],
+    "icqc_modes": [1],
     "steps_per_cycle": [300],
     "angle": [40],
     "orthogonal_ratio": [4],
