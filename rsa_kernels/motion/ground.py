@@ -39,11 +39,11 @@ class Resonances:
         return period[order], damping[order]
 
     def missed(self, share: Callable[[FloatArray], FloatArray]) -> BoolArray:
-        """For each structure: whether a `share` of the target, by period, is too far from 1 anywhere."""
+        """For each structure: whether a `share` of the target, by period, is too far from 1 or unknown anywhere."""
         matters = np.isfinite(self.period)
         periods, which = np.unique(self.period[matters], return_inverse=True)
         found = np.zeros(matters.shape, dtype=bool)
-        found[matters] = (np.abs(share(periods) - 1) > SPECTRUM_TOLERANCE)[which]
+        found[matters] = ~(np.abs(share(periods) - 1) <= SPECTRUM_TOLERANCE)[which]
         return np.asarray(found.any(axis=-1))
 
 
@@ -154,12 +154,13 @@ class Ground:
             return Suite(lambda index: sampler.acceleration(index)[0], samples, step, self.lost_between_steps(at))
         target = self.target(at)
         draws, (period, damping) = self.draws(target, samples, stream), self.judged(at)
+        reach = not motion.covers(period).all(), at is not None and bool((period > motion.stated_to).any())
 
         def judged(draws: Draws) -> Suite:
             spectra, moved = draws.means(period, damping)
             misfit = np.abs(spectra[0] / target.ordinates(period, damping) - 1).max(initial=0)
             apart = abs(moved[0] / target.displacement - 1) if target.displacement and not self.reduced else 0.0
-            return Suite(lambda index: draws.history(index)[0][0], samples, step, float(misfit), float(apart))
+            return Suite(lambda index: draws.history(index)[0][0], samples, step, float(misfit), float(apart), *reach)
 
         shared = judged(draws)
         if at is None or shared.misfit < 0.035:

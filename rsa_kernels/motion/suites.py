@@ -34,6 +34,8 @@ class Suite:
     time_step: float
     misfit: float = 0.0  # the mean spectrum's largest relative distance from the target
     displacement_misfit: float = 0.0  # that of the mean peak ground displacement
+    outside_table: bool = False  # the target has no ordinate at a period that matters
+    beyond_stated: bool = False  # or only that of its last branch, continued
 
     @property
     def misses_target(self) -> bool:

@@ -217,8 +217,10 @@ def spectrum_notes(motion: Motion) -> dict[str, str]:
 
 
 def warn_of_misfit(outcome: Outcome, suites: Iterable[Suite], approaches: list[str] | None = None) -> None:
-    """Warn where the samples that these approaches rest on could not be made to fit."""
+    """Warn where the samples that these approaches rest on could not be made to fit, and flag those with no target."""
     for suite in suites:
+        outcome.flag(suite.outside_table, Status.outside_spectrum_table)
+        outcome.caution(suite.beyond_stated, Caution.beyond_stated_spectrum, approaches)
         outcome.caution(suite.misses_target, Caution.suite_misfit, approaches)
         outcome.caution(suite.misses_displacement, Caution.ground_displacement_misfit, approaches)
 

@@ -188,7 +188,9 @@ def flag_unless_stationary(outcome: Outcome, modes: Modes, *motions: Motion) -> 
     outcome.flag((modes.damping < LEAST_STATIONARY_DAMPING).any(axis=-1), Status.too_little_damping)
     for motion in motions:
         if isinstance(motion, DesignSpectrum):
-            outcome.flag(~motion.covers(2 * np.pi / modes.frequency).all(axis=-1), Status.outside_spectrum_table)
+            period = 2 * np.pi / modes.frequency
+            outcome.flag(~motion.covers(period).all(axis=-1), Status.outside_spectrum_table)
+            outcome.caution((period > motion.stated_to).any(axis=-1), Caution.beyond_stated_spectrum)
 
 
 def resonances_of(modes: Modes, *loads: FloatArray) -> Resonances:

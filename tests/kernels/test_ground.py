@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 import scipy
 from numpy.testing import assert_allclose
-from support import CLOUGH_PENZIEN, EC8, computed, write
+from relations.points import point
+from support import BUILDING, CLOUGH_PENZIEN, EC8, computed, write
 
 from rsa_kernels import dynamics, motion
 from rsa_kernels.motion import suites
 from rsa_kernels.pipeline.motion_files import write_motions
 from rsa_kernels.pipeline.reading.study_file import load_study_file
-from rsa_kernels.studies.contract import Caution
+from rsa_kernels.studies.contract import Caution, Status
 
 G = 9.80665
 #: Short and coarse motions keep the tests quick.
@@ -116,6 +117,28 @@ def test_a_miss_at_a_stiff_mode_does_not_hide_that_the_displacement_contradicts_
     found = computed(on_supports(podium, motion=notched, ground_displacement=0.03, approaches="random_vibration"))
     assert_allclose(found.displacement.sel(part="dynamic", storey=2), 2.25 / np.pi**2, 0.05)
     assert found.warning == Caution.ground_displacement_misfit | Caution.suite_misfit
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        {"kind": "modal_response", "approaches": "time_history"} | QUICK,
+        {"kind": "icqc", "approaches": "monte_carlo"} | QUICK,
+        {"kind": "cov", "variation": {"mass": 0.1}},
+        {"kind": "ductility", "approaches": "gaussian"},
+    ],
+    ids=lambda study: study["kind"],
+)
+def test_a_period_beyond_a_table_is_flagged_or_warned_of_by_every_approach(study):
+    study = study | {"structure": BUILDING | {"storeys": 1, "period": 3.5}}
+    assert point(study | {"motion": TABLE}).status == Status.outside_spectrum_table
+    assert point(study | {"motion": TABLE | {"extrapolate": True}}).cautions & Caution.beyond_stated_spectrum
+
+
+def test_a_simulated_record_has_no_target_beyond_its_table():
+    given = {"type": "simulated", "target": TABLE, "samples": 48, "duration": 10, "time_step": 0.02}
+    found = computed(kind="response_spectrum", motion=given, grid={"period": [1, 3.5]})
+    assert list(found.warning.values) == [0, Caution.suite_misfit]
 
 
 def test_a_light_penthouses_long_period_matters():
