@@ -62,9 +62,10 @@ class WithStructure(Study):
         return replace(kept, coordinates=kept.coordinates | {"storey_name": named})
 
     def matched_damping(self) -> float:
-        """Dashpots give mode 1 another ratio than `damping`. Rounding it lets neighbouring points share a suite."""
+        """Mode 1's. Where that is not `damping`, rounding it lets neighbouring points share a suite."""
         rule = self.structure.damping_rule()
-        if rule.model != "dashpots":
+        elsewhere = rule.model == "rayleigh" and (rule.periods or 1 not in rule.modes)
+        if rule.model != "dashpots" and not elsewhere:
             return self.structure.damping
         return float(f"{solve_modes(self.model(), rule).damping[0]:.2g}")
 

@@ -141,6 +141,14 @@ def test_a_simulated_record_has_no_target_beyond_its_table():
     assert list(found.warning.values) == [0, Caution.suite_misfit]
 
 
+def test_the_power_spectrum_is_matched_at_the_damping_that_rayleighs_rule_gives_mode_1():
+    anchored = frame(damping_model="rayleigh", rayleigh_periods=[0.3, 0.1])
+    damping = 0.05 * (0.3 * 0.1 + 1) / (0.3 + 0.1)
+    wanted = np.sqrt(10 / (5 + 100 * damping)) * 4.5 / (2 * np.pi) ** 2
+    found = computed(on_supports(anchored, approaches="random_vibration", parts="dynamic"))
+    assert_allclose(found.displacement, wanted, 0.02)
+
+
 def test_a_light_penthouses_long_period_matters():
     penthouse = frame(None, storeys=2, floor_mass=[1e5, 100], storey_stiffness=[4e7, 100 * np.pi**2])  # 0.3 s and 2 s
     found = computed(on_supports(penthouse, ground_displacement=0.03))
