@@ -104,8 +104,9 @@ def _mass_shares(structure: Structure, modes: Modes, direction: str) -> FloatArr
     """(..., mode, 2): each mode's effective share of the mass along the shaking, and of the inertia in twist."""
     inertias = _inertias(structure, modes)
     twist = modes.participation(inertias @ floor_movements(structure, "rotation")) ** 2
-    # In a basis of modes the inertia is an estimate, so the whole is what the basis holds.
-    whole = twist.sum(axis=-1) if floors_of(structure).rows else inertias.sum(axis=-1)
+    # Where the inertia is not known it is an estimate, so the whole is what the basis holds.
+    rows = floors_of(structure).rows
+    whole = twist.sum(axis=-1) if rows and rows.inertia is None else inertias.sum(axis=-1)
     along = modes.participation(structure.loads[direction]) ** 2 / expand(structure.total_mass[direction])
     return np.stack(np.broadcast_arrays(along, ratio(twist, expand(whole), 1.0)), -1)
 
@@ -113,10 +114,13 @@ def _mass_shares(structure: Structure, modes: Modes, direction: str) -> FloatArr
 def _inertias(structure: Structure, modes: Modes) -> FloatArray:
     """(..., storey): each floor's inertia in twist, and zero if it has none about its own centre of mass.
 
-    In a basis of modes it is that of the mass spread over the plan, where the modes twist the floor.
+    Where it is not known, it is that of the mass spread over the plan, where the modes twist the floor.
     """
     floors = floors_of(structure)
-    if floors.rows:
+    if (rows := floors.rows) and rows.inertia is not None:
+        moved = sum(floor_masses(structure, axis) * lever**2 for axis, lever in rows.moved.items())
+        return (rows.inertia + moved) * (rows.inertia > 1e-9 * moved)
+    if rows:
         slab = floor_masses(structure, "y") * (floors.plan**2).sum(axis=-1) / 12
         return slab * (_twists_left_out(structure, modes)[1] <= _MOSTLY_STATIC)
     whole, twist = floor_masses(structure, "rotation"), floors.dofs["rotation"]
