@@ -65,6 +65,8 @@ def test_init_writes_a_study_for_each_kind_and_overwrites_nothing(folder):
 @pytest.mark.parametrize("name", sorted(examples().keys() - {"default"}))
 def test_each_example_computes_a_corner_of_its_grid_as_written(name, folder, request):
     write_starters(folder, name)
+    if name == "opensees":
+        request.getfixturevalue("need")("openseespy.opensees")
     for path in files_to_supply(folder / "study.yaml"):
         (folder / path).parent.mkdir(exist_ok=True)
         (folder / path).symlink_to(request.getfixturevalue("records").parent / path)
