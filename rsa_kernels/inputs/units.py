@@ -59,6 +59,19 @@ def normalised(text: str) -> str:
     return unicodedata.normalize("NFKC", re.sub("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])", "^", text)).replace("−", "-")
 
 
+#: Factors by target and unit that most study files need, since loading Pint takes as long as planning a study.
+USUAL = {
+    "m": {"mm": 1e-3, "cm": 1e-2, "km": 1e3},
+    "kg": {"t": 1e3},
+    "kg/m": {"t/m": 1e3},
+    "kg m^2": {"t m^2": 1e3},
+    "N": {"kN": 1e3, "MN": 1e6},
+    "N/m": {"kN/m": 1e3, "MN/m": 1e6, "kN/mm": 1e6},
+    "m/s": {"km/s": 1e3},
+    "": {"%": 1e-2},
+}
+
+
 def scale_value(text: str) -> float:
     power = re.fullmatch(r"10(?:(?:\^|\*\*)\(?|(?=-))([-+]?\d+)\)?", text)
     return 10.0 ** int(power[1]) if power else float(text)
@@ -155,6 +168,8 @@ def _turns(unit: str, target: str) -> float:
 
 
 def _converted(unit: str, target: str) -> float | None:
+    if (known := USUAL.get(target, {}).get(unit)) is not None:
+        return known
     registry = _registry()
     try:
         return float(registry.Quantity(1.0, registry.parse_units(unit)).to(target or "dimensionless").m)

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from support import EXAMPLES
 
 from rsa_kernels import InputError
+from rsa_kernels.inputs import units
 from rsa_kernels.inputs.files import Source, read_source
 from rsa_kernels.inputs.units import quantity
 from rsa_kernels.motion.spectrum_files import read_spectrum
@@ -104,3 +105,9 @@ def test_real_spectrum_tables_peak_at_a_short_period(records, name, abscissa, pe
     periods, values = read_spectrum(read_source(records / name), "g", abscissa)
     assert values.max() == pytest.approx(peak * 9.80665)
     assert 0.05 < periods[values.argmax()] < 0.5
+
+
+def test_the_factors_that_spare_loading_pint_are_its_own():
+    for target, factors in units.USUAL.items():
+        for unit, factor in factors.items():
+            assert units._registry().Quantity(1.0, unit).to(target or "dimensionless").m == factor
