@@ -101,8 +101,8 @@ def _environment(store: Store) -> dict[str, str]:
 def _modules(plan: Plan) -> list[str]:
     """What the job server should load, in the order of need. With only the report to write, it would not pay."""
     own = ("pipeline.jobs.compute", "pipeline.jobs.collect", "pipeline.jobs.tables", "report.study_page")
-    lazy = ("matplotlib.backends.backend_svg", "PIL.PngImagePlugin", "PIL.WebPImagePlugin", "scipy.sparse")
-    modules = [*(f"rsa_kernels.{name}" for name in own), *lazy, "rsa_kernels.report.page"]
+    drawing = ("matplotlib.figure", "matplotlib.backends.backend_svg", "PIL.PngImagePlugin", "PIL.WebPImagePlugin")
+    modules = [*(f"rsa_kernels.{name}" for name in own), *drawing, "scipy.sparse", "rsa_kernels.report.page"]
     return modules if any(study.stale for study in plan.studies) else []
 
 
