@@ -12,6 +12,7 @@ from rsa_kernels.inputs import numbers, units
 from rsa_kernels.inputs.declarations import declared_in, quoted
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.tables import Table, key, only_table, read_tables
+from rsa_kernels.motion.spectrum_functions import chosen_function, spectrum_functions
 from rsa_kernels.motion.stated_units import agreed_factor, stated_unit
 
 _ABSCISSAE = {
@@ -64,8 +65,7 @@ def parse_spectrum(
     if abscissa == "frequency":
         places, values = 1 / places[places != 0], values[places != 0]
     stated = _damping(table, chosen, tables[0] if tables[0].source is table.source else table)
-    if stated is not None and damping is not None and abs(stated - damping) > 1e-6:
-        raise source.error(f"it states a damping of {stated:g}, against `table_damping: {damping:g}`. Remove that.")
+    _check_damping(source, stated, damping)
     remarks = []
     if (len(tables) > 1 and not isinstance(column, str)) or (column is None and len(columns) > 1):
         name = table.headings[chosen] or chosen + 1
@@ -74,6 +74,26 @@ def parse_spectrum(
         return SpectrumFile(*checked_spectrum(places, values), stated, tuple(remarks))
     except InputError as error:
         raise source.error(str(error)) from None
+
+
+@lru_cache(maxsize=16)
+def parse_function(source: Source, name: str | None, unit: str | None, damping: float | None) -> SpectrumFile | None:
+    """A spectrum function among the tables of ETABS; None if there is none, and none was named."""
+    functions = spectrum_functions(source)
+    if not functions and name is None:
+        return None
+    function = chosen_function(source, functions, name)
+    periods, (values, remarks), stated = function.periods(), function.accelerations(unit), function.damping(damping)
+    _check_damping(source, stated, damping)
+    try:
+        return SpectrumFile(*checked_spectrum(periods, values), stated, tuple(remarks))
+    except InputError as error:
+        raise function.table.source.error(str(error)) from None
+
+
+def _check_damping(source: Source, stated: float | None, given: float | None) -> None:
+    if stated is not None and given is not None and abs(stated - given) > 1e-6:
+        raise source.error(f"it states a damping of {stated:g}, against `table_damping: {given:g}`. Remove that.")
 
 
 def checked_spectrum(periods: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:

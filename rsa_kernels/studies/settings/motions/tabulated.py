@@ -8,7 +8,7 @@ from rsa_kernels.errors import SettingError
 from rsa_kernels.motion import design
 from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.plausibility import doubts_on_spectrum
-from rsa_kernels.motion.spectrum_files import SpectrumFile, checked_spectrum, parse_spectrum
+from rsa_kernels.motion.spectrum_files import SpectrumFile, checked_spectrum, parse_function, parse_spectrum
 from rsa_kernels.studies.settings.motions.base import AtLeastOne, AtOneDamping
 from rsa_kernels.studies.settings.values import (
     Acceleration,
@@ -16,6 +16,7 @@ from rsa_kernels.studies.settings.values import (
     Choice,
     DampingRatio,
     File,
+    Label,
     NameOrNumber,
     Number,
     setting,
@@ -26,12 +27,13 @@ class SpectrumTable(AtOneDamping):
     """Pseudo-accelerations by period, listed or from a file. A point that needs a period outside them is flagged."""
 
     type: Literal["spectrum_table"]
-    file: File | None = setting(None, "A table over period or frequency.")
+    file: File | None = setting(None, "A table over period or frequency, or a workbook exported from ETABS.")
     periods: list[Annotated[float, Number("s", least=0)]] | None = setting(None, "In place of `file`.")
     accelerations: list[Acceleration] | None = setting(None, "One for each period.")
     unit: AccelerationUnit | None = setting(None, "The file's unit, where it states none.")
     abscissa: Annotated[str, Choice("period", "frequency")] | None = setting(None, "Where the file does not say.")
     column: NameOrNumber | None = setting(None, "Which column of ordinates: a heading, or a number from 1.")
+    function: Label | None = setting(None, "Which spectrum function of an ETABS workbook, where it has several.")
     table_damping: DampingRatio | None = setting(None, "The table's damping: what the file states, or else 0.05.")
     interpolation: Annotated[str, Choice("linear", "log")] = setting("linear", "Linear in period, or log-log.")
     extrapolate: bool = setting(False, "Hold the first ordinate at shorter periods, and fall as 1/T at longer ones.")
@@ -40,8 +42,12 @@ class SpectrumTable(AtOneDamping):
     def _table(self) -> SpectrumFile:
         self.one_of("file", "periods")
         self.one_of("file", "accelerations")
+        self.one_of("function", "column", required=False)
+        self.one_of("function", "periods", required=False)
         if self.file:
-            return parse_spectrum(self.file, self.unit, self.abscissa, self.column, self.table_damping)
+            by_name = self.function is not None or (self.column is None and self.abscissa != "frequency")
+            found = parse_function(self.file, self.function, self.unit, self.table_damping) if by_name else None
+            return found or parse_spectrum(self.file, self.unit, self.abscissa, self.column, self.table_damping)
         if self.unit:
             raise SettingError("unit", "it is for a file. Write the unit beside each acceleration, like `0.5 g`.")
         if len(self.periods or ()) != len(self.accelerations or ()):
