@@ -141,12 +141,13 @@ def clean(out: str) -> None:
 @click.option("--force-unit", metavar="UNIT", help="A script's unit of force.")
 @click.option("--vertical", type=click.Choice(["x", "y", "z"]), help="A script's upward axis.")
 @click.option("--python", metavar="PATH", help="The interpreter that has OpenSeesPy.")
+@click.option("--case", metavar="NAME", help="The modal case, where an ETABS workbook has several.")
 def inspect(file: str, kind: str | None, **stated: Any) -> None:
     """Show how FILE is read.
 
     It may be a record, a spectrum, a table of storeys or of coherency, a matrix, a workbook or an archive.
-    Of an OpenSees script or a study file it prints periods, mass ratios, floors and supports, and for that it RUNS
-    the script.
+    Of ETABS tables, an OpenSees script or a study file it prints periods, mass ratios, floors and supports, and for
+    that it RUNS the script.
     """
     from rsa_kernels.inputs.files import MAX_MATRIX_BYTES, read_source
     from rsa_kernels.pipeline.inspection import describe

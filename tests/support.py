@@ -54,7 +54,9 @@ def example(name, study=0):
             return [placed(item, key) for item in value]
         if isinstance(value, str) and value.startswith("records/"):
             return str(RECORDS.parent / value)
-        return str(EXAMPLES / value) if isinstance(value, str) and key in ("file", "script", "cases") else value
+        return (
+            str(EXAMPLES / value) if isinstance(value, str) and key in ("file", "floors", "script", "cases") else value
+        )
 
     studies = read_document(EXAMPLES / f"{name}.yaml").data["studies"]
     return placed(studies[study] if isinstance(study, str) else list(studies.values())[study])

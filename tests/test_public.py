@@ -22,6 +22,7 @@ LAYERS = [
     "dynamics",
     "reduction",
     "opensees",
+    "modal_tables",
     "motion",
     "methods",
     "studies",

@@ -34,7 +34,7 @@ def write_starters(folder: Path, example: str | None) -> list[Path]:
     for name, path in chosen.items():
         text = path.read_text(encoding="utf-8")
         files[f"{name}.yaml"] = f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}"
-        for data in re.findall(r"^[^#\n]*\b(?:file|cases|script): (\w+\.(?:csv|py))", text, re.MULTILINE):
+        for data in re.findall(r"^[^#\n]*\b(?:file|floors|cases|script): (\w+\.(?:csv|py))", text, re.MULTILINE):
             files[data] = (path.parent / data).read_text(encoding="utf-8")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Give a folder.")

@@ -21,13 +21,14 @@ from rsa_kernels.studies.base import OneMotion, Study
 from rsa_kernels.studies.contract import Caution, Coordinate, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.settings.buildings import FrameBuilding, StoreyTable, UniformBuilding
 from rsa_kernels.studies.settings.matrices import Direction, Matrices
+from rsa_kernels.studies.settings.modal_tables import ModalTables
 from rsa_kernels.studies.settings.on_supports import Bridge, ShearFrame
 from rsa_kernels.studies.settings.opensees import OpenSees
 from rsa_kernels.studies.settings.solved import Need, SolvedSettings
 from rsa_kernels.studies.settings.values import REQUIRED, Choice, Number, setting
 
 AnyStructure = Annotated[
-    UniformBuilding | StoreyTable | FrameBuilding | Matrices | OpenSees | ShearFrame | Bridge,
+    UniformBuilding | StoreyTable | FrameBuilding | Matrices | OpenSees | ModalTables | ShearFrame | Bridge,
     Field(discriminator="type"),
 ]
 FREQUENCY = Variable(("mode",), "rad s-1", "undamped circular frequency")
@@ -52,6 +53,8 @@ class WithStructure(Study):
 
     def model(self) -> Structure:
         with placed("structure"):
+            if isinstance(self.structure, ModalTables):
+                self.structure.check_kind(getattr(self, "kind", ""))
             return self.structure.build()
 
     def kept(self, layout: Layout) -> Layout:

@@ -63,6 +63,6 @@ def test_each_file_of_an_archive_is_described_even_beside_a_damaged_one():
 
 def test_real_files_are_taken_for_what_they_are(records):
     kinds = {"20111023104120_ds_h.csv": "spectrum", "RSN1044_Damping5.txt": "spectrum", "bcsstk01.mtx": "matrix"}
-    kinds |= {"etabs17_five_storey.xlsx": "workbook", "2-ECU.dat": "record", "ChiChi.txt": "record"}
+    kinds |= {"etabs17_five_storey.xlsx": "modal_tables", "2-ECU.dat": "record", "ChiChi.txt": "record"}
     for name, kind in kinds.items():
         assert f"read as: {kind}" in describe(Request(read_source(records / name)))

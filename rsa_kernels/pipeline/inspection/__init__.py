@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from rsa_kernels.errors import InputError, suggest
 from rsa_kernels.inputs import archives
-from rsa_kernels.pipeline.inspection import matrices, models, records, tables
+from rsa_kernels.pipeline.inspection import matrices, modal_tables, models, records, tables
 from rsa_kernels.pipeline.inspection.request import Request
 
 
@@ -32,6 +32,7 @@ def _bundle(request: Request) -> Iterator[str]:
 
 #: For each kind of file, how to know it and how to describe it. The first that knows a file takes it.
 KINDS: dict[str, tuple[Callable[[Request], bool], Callable[[Request], Iterator[str]]]] = {
+    "modal_tables": (modal_tables.is_modal_tables, modal_tables.describe),
     "bundle": (_is_bundle, _bundle),
     "script": (models.is_script, models.describe_script),
     "study": (models.is_study, models.describe_study),

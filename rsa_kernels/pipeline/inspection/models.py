@@ -16,8 +16,10 @@ from rsa_kernels.pipeline.inspection.request import Request
 from rsa_kernels.pipeline.reading.study_file import load_study_file
 from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.pipeline.store.models import Shelf
+from rsa_kernels.reduction.model import ReducedModel
 from rsa_kernels.structures.floors import floor_masses
 from rsa_kernels.structures.model import Floors, Structure
+from rsa_kernels.studies.settings.modal_tables import ModalTables
 from rsa_kernels.studies.settings.opensees import OpenSees
 from rsa_kernels.studies.settings.solved import SolvedSettings
 from rsa_kernels.studies.settings.structure import StructureSettings
@@ -26,6 +28,7 @@ _SHOWN_MODES, _SHOWN_SUPPORTS = 12, 30
 _MOMENTS = {"eigen": "at its first eigen", "earthquake": "before its earthquake", "end": "at its end"}
 _PROOFS = {
     "orthogonality": "the modes are orthogonal to",
+    "mass_ratios": "the shapes give the tables' own mass ratios to",
     "base_reactions": "base reactions balance the inertia forces to",
     "shifted_miss": "with masses moved, the basis is estimated to miss by",
 }
@@ -79,6 +82,7 @@ def describe_study(request: Request) -> Iterator[str]:
 def _described(settings: StructureSettings, *, in_si: bool) -> Iterator[str]:
     structure, length = settings.build(), " [m]" * in_si
     model = settings.reduced() if isinstance(settings, SolvedSettings) and settings.needs_solving() else None
+    model = settings.reduced() if isinstance(settings, ModalTables) else model
     facts = model.facts if model else {}
     turned = (
         None
@@ -97,9 +101,9 @@ def _described(settings: StructureSettings, *, in_si: bool) -> Iterator[str]:
     yield "mass: " + ", ".join(
         f"{structure.total_mass[own] * tonnes:,.6g}{mass} along {name}" for name, own in names.items()
     )
-    yield from _modes(structure, names)
+    yield from describe_modes(structure, names)
     if structure.floors:
-        yield from _floors(structure, structure.floors, facts.get("retained"), turned, length, tonnes)
+        yield from describe_floors(structure, structure.floors, facts.get("retained"), turned, length, tonnes)
     else:
         yield "floors: none" + (f", since {facts['no_floors']}" if "no_floors" in facts else "")
     supports = facts.get("supports") or [
@@ -112,13 +116,17 @@ def _described(settings: StructureSettings, *, in_si: bool) -> Iterator[str]:
             for i, (at, nodes) in enumerate(supports[:_SHOWN_SUPPORTS], 1)
         ]
         yield from _table(["support", f"position{length}", "nodes" * bool(facts)], rows, len(supports))
-    for name, error in model.proofs.items() if model else ():
-        if error or name != "shifted_miss":
-            yield f"proof: {_PROOFS[name]} {error:.1e}"
+    yield from describe_proofs(model) if model else ()
     yield from (f"note: {remark}" for remark in settings.remarks() if in_si or "hardly physical" not in remark)
 
 
-def _modes(structure: Structure, names: dict[str, str]) -> Iterator[str]:
+def describe_proofs(model: ReducedModel) -> Iterator[str]:
+    for name, error in model.proofs.items():
+        if error or name != "shifted_miss":
+            yield f"proof: {_PROOFS[name]} {error:.1e}"
+
+
+def describe_modes(structure: Structure, names: dict[str, str]) -> Iterator[str]:
     modes = solve_modes(structure)
     ratios = np.array(
         [modes.participation(structure.loads[own]) ** 2 / structure.total_mass[own] for own in names.values()]
@@ -139,14 +147,15 @@ def _modes(structure: Structure, names: dict[str, str]) -> Iterator[str]:
     )
 
 
-def _floors(
+def describe_floors(
     structure: Structure, floors: Floors, nodes: list[int] | None, vertical: str | None, length: str, tonnes: float
 ) -> Iterator[str]:
     yield f"floors: {len(floors.plan)}"
     mass = np.max([floor_masses(structure, axis) for axis in floors.axes if axis != "rotation"], axis=0) * tonnes
-    numbers = np.c_[floors.height, mass, np.round(floors.centres, 9) + 0.0, floors.plan]
+    sizes = {"centre": np.round(floors.centres, 9) + 0.0} | ({"width": floors.plan} if floors.plan.any() else {})
+    numbers = np.c_[floors.height, mass, *sizes.values()]
     labels = nodes or floors.names or [""] * len(mass)
-    across = [f"{words} {upright(axis, vertical)}{length}" for words in ("centre", "width") for axis in "xy"]
+    across = [f"{words} {upright(axis, vertical)}{length}" for words in sizes for axis in "xy"]
     headings = [
         "storey",
         "node" if nodes else "name" * bool(floors.names),

@@ -26,6 +26,7 @@ class Request:
     force_unit: str | None = None
     vertical: str | None = None
     python: str | None = None
+    case: str | None = None
 
     def about(self, source: Source) -> "Request":
         return replace(self, source=source)

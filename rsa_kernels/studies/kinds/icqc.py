@@ -23,6 +23,7 @@ from rsa_kernels.studies.base import Ordinates, Sampling, chosen, spectrum_notes
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Flagged, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.icqc_outputs import TWIST
 from rsa_kernels.studies.settings.buildings import BuildingSettings
+from rsa_kernels.studies.settings.modal_tables import ModalTables
 from rsa_kernels.studies.settings.opensees import OpenSees
 from rsa_kernels.studies.settings.structure import ModeNumber
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Number, Samples, setting
@@ -195,6 +196,8 @@ class Icqc(structural.TwoWay, Sampling):
             structural.warn_of_simulated_record(outcome, ground, analysis.modes, structure.loads[direction])
             outcome.caution(~analysis.modes.classical, Caution.damping_diagonalised)
             structural.warn_of_missing_mass(outcome, structure, analysis.modes, direction)
+            if isinstance(self.structure, ModalTables) and self.structure.too_few_modes(direction):
+                outcome.caution(True, Caution.too_few_modes, set(approaches) - {"nominal"})
         assert outcome is not None
         outcome.values |= structural.named(found, self._both(peaks))
         outcome.values |= (by_sign.twist(twist) if twist else {}) | (by_sign.interval() if self.interval else {})

@@ -1,0 +1,1 @@
+"""Buildings known only by their floors and modes, from ETABS or any other program."""
