@@ -16,7 +16,7 @@ from rsa_kernels.motion.record import Record, strong_interval
 from rsa_kernels.motion.suites import LARGE_SUITE
 from rsa_kernels.structures.buildings import with_edge_frames
 from rsa_kernels.structures.model import Structure
-from rsa_kernels.studies import structural
+from rsa_kernels.studies import effort, structural
 from rsa_kernels.studies import yielding_outputs as outputs
 from rsa_kernels.studies.base import OneMotion, Sampling, chosen, warn_of_misfit
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status
@@ -90,10 +90,29 @@ class Ductility(Designed, structural.WithStructure, OneMotion, Sampling):
         ]
 
     def cost(self, layout: Layout) -> Cost:
-        elements, approaches = self._building().stiffness.size, self._approaches()
-        runs = ("monte_carlo" in approaches) * self.samples + 3000 * (self.design == "balanced")
-        seconds = 0.02 * elements * len(set(approaches) & set(FORMS)) + 1.5e-4 * elements * (runs + 100 * bool(runs))
-        return Cost(seconds + 0.05, setup=6.0 * bool(runs), megabytes=400)
+        building, approaches, ground = self._building(), self._approaches(), self.ground_model("x")
+        (storeys, frames), forms = building.stiffness.shape, len(set(approaches) & set(FORMS))
+        elements, dofs, whole = storeys * frames, 3 * storeys, self.structure.damping_model == "modal"
+        points = 500 + 15 / np.clip(self.structure.damping, 1e-3, 0.05)
+        knots = 3 * len(ground.power.knots) if not ground.design else 1000
+        solve = 1e-7 * elements + (1.2e-7 * dofs**2 + 1e-10 * dofs**3 if whole else 1e-6 * storeys)
+        seconds = 0.04 + solve * (1 + forms) * (points + knots) + forms * 25 * (1.5e-3 + solve * points)
+        megabytes = 200 + 8e-6 * (30 * dofs**2 + 4 * dofs * elements + 4 * elements * storeys + 6 * layout.size)
+        if "monte_carlo" not in approaches and self.design != "balanced":
+            return Cost(seconds, megabytes=megabytes)
+        (steps, step), recorded = effort.steps_of(ground), isinstance(ground.motion, Record)
+        highest = effort.highest_frequency(building.structure)
+        lowest = highest / (2 * storeys)
+        by_stiffness = 2 * self.structure.damping * highest**2 / lowest * (not whole)
+        divisions = np.ceil(step * max(2 * highest, by_stiffness) / 2.2)
+        samples = max(self.samples, 200) if self.design == "balanced" else self.samples
+        # A lone history costs as much as eight in a batch.
+        runs = 40 if recorded else samples + 110 + 5000 * (self.design == "balanced")
+        drawing = effort.of_samples(ground, runs if self.design == "balanced" else samples, 2)
+        stepping = (steps + 20 / lowest / step) * divisions * (1.2e-8 * elements + 1e-9 * whole * dofs**2 + 5e-8)
+        megabytes += drawing.megabytes + min(300, 3e-3 * steps) + 40e-6 * samples * elements
+        seconds += float(drawing.seconds + runs * (stepping + 1e-6 * elements))
+        return Cost(seconds, 1, effort.LOADING_SECONDS + drawing.setup, megabytes)
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
         pair = self._pair(samples)

@@ -15,7 +15,7 @@ from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.record import Record, aligned
 from rsa_kernels.structures.model import Structure
-from rsa_kernels.studies import structural
+from rsa_kernels.studies import effort, structural
 from rsa_kernels.studies.base import Ordinates, Sampling, StepsPerCycle, chosen, spectrum_notes, warn_of_misfit
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.settings.structure import ModeNumber
@@ -104,12 +104,22 @@ class ModalResponse(structural.TwoWay, Sampling):
 
     def cost(self, layout: Layout) -> Cost:
         structure, approaches = self.model(), self._approaches()
-        rows = layout.size // len(approaches)
-        seconds = (1 + len(approaches)) * structural.solver_seconds(structure)
-        if "time_history" not in approaches:
-            return Cost(seconds, structural.batch_size(structure, rows))
-        samples = 1 if isinstance(self.ground(self.direction), Record) else self.samples
-        return Cost(seconds + 5e-3 + samples * (2e-3 + 6e-5 * rows), setup=2 + 0.01 * samples)
+        ground, ways = self.ground_model(self.direction), len(self.directions(structure))
+        rows, modes = self.kept_responses(structure, layout).rows.shape[-2], effort.mode_count(structure)
+        rules = ways * len(set(approaches) & set(RULES))
+        seconds = structural.solver_seconds(structure) * (1 + 10 * ("complex_cqc" in approaches))
+        seconds += 5e-8 * rows * (modes + structure.size / 10) + rules * modes**2 * (2e-8 + 1e-10 * rows)
+        seconds += rules * effort.of_ordinates(ground, modes, self.steps_per_cycle)
+        megabytes = 100 + effort.solver_megabytes(structure, rows) * (1 + 2 * ("complex_cqc" in approaches))
+        recorded, stepped = isinstance(ground.motion, Record), "time_history" in approaches
+        drawing = effort.of_samples(ground, self.samples, ways) if recorded or stepped else effort.Effort()
+        setup, megabytes = drawing.setup + effort.LOADING_SECONDS * (recorded or stepped), megabytes + drawing.megabytes
+        if not stepped:
+            return Cost(seconds, structural.batch_size(structure, rows), setup, megabytes)
+        samples = 1 if recorded else self.samples
+        history = effort.of_history(structure, ground, rows, self.steps_per_cycle, ways)
+        seconds += 5e-3 + drawing.seconds + samples * history.seconds
+        return Cost(seconds, 1, setup, megabytes + history.megabytes + 32e-6 * samples * rows)
 
     def compute(self, layout: Layout) -> Outcome:
         structure, approaches = self.model(), self._approaches()

@@ -20,7 +20,7 @@ from rsa_kernels.motion.pairs import GroundPair
 from rsa_kernels.motion.record import EstimatedSpectrum, Record, aligned
 from rsa_kernels.structures.model import Labels, Responses, Structure
 from rsa_kernels.studies import ordered_outputs as outputs
-from rsa_kernels.studies import structural
+from rsa_kernels.studies import effort, structural
 from rsa_kernels.studies.base import Sampling, StepsPerCycle, chosen, spectrum_notes, warn_of_misfit
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Flagged, Layout, Outcome, Status
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Label, Number, Whole, setting
@@ -99,9 +99,20 @@ class OrderedPeaksStudy(structural.TwoWay, Sampling):
         return Layout(outputs.variables(found, self.details or []), labels | found.labels, notes)
 
     def cost(self, layout: Layout) -> Cost:
-        structure = self.model()
-        rows = self._needed(structure, layout).rows.shape[-2]
-        return Cost(0.02 + 1e-3 * rows + structural.solver_seconds(structure), setup=3)
+        structure, ground = self.model(), self.ground_model(self.direction)
+        rows, ways = self._needed(structure, layout).rows.shape[-2], len(self.directions(structure))
+        modes, (steps, step) = effort.mode_count(structure), effort.steps_of(ground)
+        # The transform is padded until the slowest mode has died away.
+        decay = max(self.structure.damping, 5e-4) * effort.highest_frequency(structure) / modes * 2
+        points, oscillators = 0.75 * (steps + min(10 / decay / step, 2**21)), ways * modes
+        drawing = effort.of_samples(ground, 1, ways)
+        history = effort.of_history(structure, ground, rows, self.steps_per_cycle, ways)
+        seconds = 0.015 + structural.solver_seconds(structure) + drawing.seconds + 1e-4 * rows * len(self.orders)
+        seconds += points * oscillators * (3e-8 + 2e-10 * oscillators + 5e-11 * rows * bool(self.details))
+        seconds += 5 * history.seconds * self._steps(layout) + 1e-9 * rows * oscillators**2
+        megabytes = 100 + drawing.megabytes + history.megabytes + ways**2 * effort.solver_megabytes(structure, rows)
+        megabytes += 1.5e-4 * points * ways + 0.08 * oscillators + 8e-6 * rows * (4 * max(self.orders) + 6000)
+        return Cost(seconds, 1, history.setup + drawing.setup, megabytes)
 
     def compute(self, layout: Layout) -> Outcome:
         structure, motion = self.model(), self.ground(self.direction)
@@ -116,11 +127,10 @@ class OrderedPeaksStudy(structural.TwoWay, Sampling):
         rows = found.rows * structural.displacement_factors(found, motion)[:, None]
         modal = modes.modal_rows(rows)[:, None] * np.array([modes.participation(load) for load in loads])
         estimate, approaches = shaken.estimate(modal), chosen(self.approaches, _APPROACHES)
-        judged = outputs.BOUNDS in layout.families or "bounds_held" in kept
 
         peaks = self._estimated(estimate)
         peaks["time_history"] = np.full_like(peaks["agarwal_gupta"], np.nan)
-        if judged or "time_history" in approaches:
+        if self._steps(layout):
             systems = [modal_oscillators(modes, rows, own * load) for own, load in zip(shaken.factors, loads)]
             stepper = Stepper(systems, shaken.time_step, self.steps_per_cycle)
             peaks["time_history"][0] = stepper.ordered_peaks(shaken.accelerations, list(dict.fromkeys(self.orders)))
@@ -149,6 +159,11 @@ class OrderedPeaksStudy(structural.TwoWay, Sampling):
         for axis in directions:
             structural.warn_of_missing_mass(outcome, structure, modes, axis)
         return outcome
+
+    def _steps(self, layout: Layout) -> bool:
+        """The time history judges the bounds even where it is not among the approaches, which are stored apart."""
+        judged = outputs.BOUNDS in layout.families or "bounds_held" in layout.variables
+        return judged or "time_history" in chosen(self.approaches, _APPROACHES)
 
     def _needed(self, structure: Structure, layout: Layout) -> Responses:
         """`bounds_held` counts every response, so that it is the same whatever else is kept."""

@@ -5,8 +5,9 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from rsa_kernels._arrays import expand
-from rsa_kernels.motion.ground import Resonances
+from rsa_kernels.motion.ground import Resonances, SimulatedRecord
 from rsa_kernels.motion.record import Record
+from rsa_kernels.studies import effort
 from rsa_kernels.studies.base import OneMotion, Ordinates, StepsPerCycle, spectrum_notes
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Variable
 from rsa_kernels.studies.settings.values import REQUIRED, DampingRatio, Number, setting
@@ -48,10 +49,15 @@ class ResponseSpectrum(OneMotion):
         return {"period", "damping"}
 
     def cost(self, layout: Layout) -> Cost:
-        motion = self.ground()
-        if isinstance(motion, Record):
-            return Cost(2e-10 * self.steps_per_cycle * motion.steps, 100_000, 1.5)
-        return Cost(5e-5, 20_000)
+        ground = self.ground_model()
+        seconds = 1e-6 + effort.of_ordinates(ground, 1, self.steps_per_cycle)
+        if not isinstance(record := ground.motion, Record):
+            return Cost(seconds, 20_000, megabytes=150)
+        # A simulated record's whole suite is checked at each period.
+        checked = record.samples if isinstance(record, SimulatedRecord) and record.source.design else 0
+        drawing = effort.of_samples(ground, 1)
+        setup = effort.LOADING_SECONDS + drawing.setup + drawing.seconds
+        return Cost((1 + checked) * (seconds + 2e-6), 20_000, setup, 250 + drawing.megabytes)
 
     def compute(self, layout: Layout) -> Outcome:
         ground = self.ground_model()
