@@ -139,18 +139,24 @@ def _wavelets(
     impulse = np.exp(-np.outer(damping * frequency, times)) * np.sin(swing * times) / swing
     impulse *= expand(frequency**2 / wanted) * envelope.time_step
     length = 2 ** int(np.ceil(np.log2(2 * len(times))))
-    filters, padded = np.fft.rfft(impulse, length), np.pad(impulse[:, ::-1], ((0, 0), (0, len(times))))
-    windows = np.lib.stride_tricks.sliding_window_view(padded, len(times), axis=1)
-    rows, peaks, system = np.arange(len(periods)), [], np.zeros((len(periods),) * 2)
+    when, sign = np.empty((len(motions), len(periods)), int), np.empty((len(motions), len(periods)))
+    transforms, rows = np.fft.rfft(motions, length), np.arange(len(periods))
+    for part in np.array_split(rows, min(len(rows), 1 + len(rows) * length // 500_000)):
+        filters = np.fft.rfft(impulse[part], length)
+        for index, transform in enumerate(transforms):
+            response = np.fft.irfft(filters * transform, length)[:, : len(times)]
+            when[index, part] = at = np.abs(response).argmax(axis=1)
+            sign[index, part] = np.sign(response[np.arange(len(part)), at])
+    impulse = np.pad(impulse[:, ::-1], ((0, 0), (0, len(times))))
+    windows = np.lib.stride_tricks.sliding_window_view(impulse, len(times), axis=1)
+    peaks, system = list(zip(when, sign)), np.zeros((len(periods),) * 2)
 
     def influence(when: FloatArray, sign: FloatArray) -> FloatArray:
-        return expand(sign) * windows[rows, len(times) - 1 - when]
+        lines = windows[rows, len(times) - 1 - when]
+        return np.multiply(lines, expand(sign), out=lines)
 
-    for motion in motions:
-        response = np.fft.irfft(filters * np.fft.rfft(motion, length), length)[:, : len(times)]
-        when = np.abs(response).argmax(axis=1)
-        peaks.append((when, np.sign(response[rows, when])))
-        lines = influence(*peaks[-1])
+    for peak in peaks:
+        lines = influence(*peak)
         system += lines @ (lines * envelope.shape).T / len(motions)
     sizes = np.linalg.solve(system + 0.02 * np.diag(np.diag(system)), short)
     return np.array([sizes @ influence(*peak) for peak in peaks])

@@ -57,8 +57,8 @@ def of_samples(ground: Ground, samples: int, components: int = 1) -> Effort:
     matched = 4 * drawn * min(samples, LARGE_SUITE)
     if samples > SMALL_SUITE:
         return Effort(2 * drawn * samples + 2 * matched, 6 * matched + 600 * drawn, 1.5e-2 * steps)
-    wavelets = 4e-5 * steps * components * (samples + 2) * (2 if samples <= 2 else 1)
-    return Effort(4 * matched, 3 * wavelets + 600 * drawn, 6e-2 * steps)
+    wavelets = components * (0.6 + 0.4 * samples) * (1.5 + 2e-4 * steps) * (1 if samples <= 2 else 0.4)
+    return Effort(4 * matched + 0.2 * wavelets, wavelets + 600 * drawn, 50 + steps * (2.5e-2 + 1e-4 * samples))
 
 
 def of_history(structure: Structure, ground: Ground, rows: int, steps_per_cycle: int, components: int = 1) -> Effort:

@@ -93,6 +93,7 @@ COHERENCIES = [
 
 WAVES = {"coherency": COHERENCIES[0], "wave_speed": 300}
 BRIEF = {"samples": 2, "duration": 5, "simulation_step": 0.02}
+_EDGES = ["y_minus", "y_plus", "x_minus", "x_plus"]
 YIELDING = {"kind": "ductility", "structure": UNIFORM | {"storeys": 1, "period": 0.6}, "approaches": ["truncated"]}
 #: Each kind, with settings that switch on its other parts.
 KINDS = {
@@ -114,13 +115,17 @@ KINDS = {
         {"structure": UNIFORM, "variation": {"mass": 0.1}},
         [{}, {"approaches": ["sampled"], "samples": 16, "variation": {"mass": 0.1, "stiffness": 0.1}}],
     ),
-    "ordered_peaks": ({"structure": UNIFORM, "orders": [1, 2], "duration": 5}, [{}, {"approaches": ["time_history"]}]),
+    "ordered_peaks": (
+        {"structure": UNIFORM, "orders": [1, 2], "duration": 5},
+        [{}, {"approaches": ["time_history"], "directional_rule": "correlated"}],
+    ),
     "ductility": (
         YIELDING,
         [
             {},
             {"design": "code_eccentricity"},
-            {"strengths": dict.fromkeys(["y_minus", "y_plus", "x_minus", "x_plus"], 1e5)},
+            {"design": "two_modes", "post_yield_ratios": dict.fromkeys(_EDGES, 0.2)},
+            {"strengths": dict.fromkeys(_EDGES, 1e5)},
             {"approaches": ["monte_carlo"]} | BRIEF,
         ],
     ),

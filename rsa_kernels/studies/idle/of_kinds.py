@@ -196,9 +196,22 @@ IDLE = [
     Idle(
         Ductility,
         "amplification reduction accidental_eccentricity",
+        lambda p, s: not s.by_code,
+        "only the designs `code_eccentricity` and `two_modes` take it",
+    ),
+    Idle(
+        Ductility,
+        "design_shears",
         lambda p, s: s.design != "code_eccentricity",
         "only `design: code_eccentricity` takes it",
     ),
+    Idle(
+        Ductility,
+        "post_yield_ratio",
+        lambda p, s: len(s.post_yield_ratios or ()) == len(p.layout.labels["frame"]),
+        "`post_yield_ratios` gives every frame its own",
+    ),
+    Idle(OrderedPeaksStudy, "details", lambda p, s: "details" not in p.kept.families, "`outputs` keeps none of them"),
     Idle(Ductility, "quantiles", lambda p, s: not p.keeps("ductility_quantile"), "`outputs` keeps no quantiles"),
     Idle(Ductility, "quantiles", lambda p, s: p.recorded and p.runs_only("monte_carlo"), "a record is one sample"),
     Idle(OrderedPeaksStudy, "confidence", lambda p, s: p.runs_only("time_history"), "a time history has no bounds"),

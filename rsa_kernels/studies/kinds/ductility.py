@@ -95,8 +95,8 @@ class Ductility(Designed, structural.WithStructure, OneMotion, Sampling):
         elements, dofs, whole = storeys * frames, 3 * storeys, self.structure.damping_model == "modal"
         points = 500 + 15 / np.clip(self.structure.damping, 1e-3, 0.05)
         knots = 3 * len(ground.power.knots) if not ground.design else 1000
-        solve = 1e-7 * elements + (1.2e-7 * dofs**2 + 1e-10 * dofs**3 if whole else 1e-6 * storeys)
-        seconds = 0.04 + solve * (1 + forms) * (points + knots) + forms * 25 * (1.5e-3 + solve * points)
+        solve = 3e-8 * elements + (2e-6 + 1.2e-8 * dofs**2 + 3e-11 * dofs**3 if whole else 3e-7 * storeys)
+        seconds = 0.04 + solve * (1 + forms) * (points + knots) + forms * 18 * (1e-3 + solve * points)
         megabytes = 200 + 8e-6 * (30 * dofs**2 + 4 * dofs * elements + 4 * elements * storeys + 6 * layout.size)
         if "monte_carlo" not in approaches and self.design != "balanced":
             return Cost(seconds, megabytes=megabytes)
@@ -107,9 +107,9 @@ class Ductility(Designed, structural.WithStructure, OneMotion, Sampling):
         divisions = np.ceil(step * max(2 * highest, by_stiffness) / 2.2)
         samples = max(self.samples, 200) if self.design == "balanced" else self.samples
         # A lone history costs as much as eight in a batch.
-        runs = 40 if recorded else samples + 110 + 5000 * (self.design == "balanced")
+        runs = 40 if recorded else samples + 110 + 3000 * (self.design == "balanced")
         drawing = effort.of_samples(ground, runs if self.design == "balanced" else samples, 2)
-        stepping = (steps + 20 / lowest / step) * divisions * (1.2e-8 * elements + 1e-9 * whole * dofs**2 + 5e-8)
+        stepping = (steps + 20 / lowest / step) * divisions * (1.3e-8 * elements + 5e-10 * whole * dofs**2 + 5e-8)
         megabytes += drawing.megabytes + min(300, 3e-3 * steps) + 40e-6 * samples * elements
         seconds += float(drawing.seconds + runs * (stepping + 1e-6 * elements))
         return Cost(seconds, 1, effort.LOADING_SECONDS + drawing.setup, megabytes)

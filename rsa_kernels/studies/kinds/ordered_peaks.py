@@ -19,8 +19,8 @@ from rsa_kernels.motion.bands import CENTRES
 from rsa_kernels.motion.pairs import GroundPair
 from rsa_kernels.motion.record import EstimatedSpectrum, Record, aligned
 from rsa_kernels.structures.model import Labels, Responses, Structure
-from rsa_kernels.studies import ordered_outputs as outputs
 from rsa_kernels.studies import effort, structural
+from rsa_kernels.studies import ordered_outputs as outputs
 from rsa_kernels.studies.base import Sampling, StepsPerCycle, chosen, spectrum_notes, warn_of_misfit
 from rsa_kernels.studies.contract import ROOF, Caution, Cost, Figure, Flagged, Layout, Outcome, Status
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Label, Number, Whole, setting
@@ -107,9 +107,9 @@ class OrderedPeaksStudy(structural.TwoWay, Sampling):
         points, oscillators = 0.75 * (steps + min(10 / decay / step, 2**21)), ways * modes
         drawing = effort.of_samples(ground, 1, ways)
         history = effort.of_history(structure, ground, rows, self.steps_per_cycle, ways)
-        seconds = 0.015 + structural.solver_seconds(structure) + drawing.seconds + 1e-4 * rows * len(self.orders)
+        seconds = 0.015 + structural.solver_seconds(structure) + drawing.seconds + 6e-5 * rows * len(self.orders)
         seconds += points * oscillators * (3e-8 + 2e-10 * oscillators + 5e-11 * rows * bool(self.details))
-        seconds += 5 * history.seconds * self._steps(layout) + 1e-9 * rows * oscillators**2
+        seconds += 2 * history.seconds * self._steps(layout) + 1e-9 * rows * oscillators**2
         megabytes = 100 + drawing.megabytes + history.megabytes + ways**2 * effort.solver_megabytes(structure, rows)
         megabytes += 1.5e-4 * points * ways + 0.08 * oscillators + 8e-6 * rows * (4 * max(self.orders) + 6000)
         return Cost(seconds, 1, history.setup + drawing.setup, megabytes)

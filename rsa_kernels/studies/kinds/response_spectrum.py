@@ -50,7 +50,7 @@ class ResponseSpectrum(OneMotion):
 
     def cost(self, layout: Layout) -> Cost:
         ground = self.ground_model()
-        seconds = 1e-6 + effort.of_ordinates(ground, 1, self.steps_per_cycle)
+        seconds = 5e-7 + effort.of_ordinates(ground, 1, self.steps_per_cycle)
         if not isinstance(record := ground.motion, Record):
             return Cost(seconds, 20_000, megabytes=150)
         # A simulated record's whole suite is checked at each period.
