@@ -3,7 +3,7 @@
 title: Barron and Ayala's tables
 
 studies:
-  equal_ductility:  # Table 4, and Figures 2 to 7
+  equal_ductility:  # Table 4, and Figures 2 and 4 to 7
     kind: ductility
     approaches: [truncated_as_printed, truncated]
     structure: &building
@@ -44,3 +44,8 @@ studies:
     samples: 80
     grid:
       design: [equal_ductility, two_modes, code_eccentricity]
+  recorded:  # Figure 3, and the demand under the record itself
+    kind: ductility
+    approaches: [truncated_as_printed, monte_carlo]
+    structure: *building
+    motion: {type: record, file: records/sct190985.txt, components: [1, 2], unit: g}

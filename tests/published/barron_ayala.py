@@ -2,9 +2,15 @@ import numpy as np
 
 from published.comparison import Comparison, Paper, Run, listed
 
+#: Table 5, from the lowest storey: kN, m and kN m.
+SHEARS = {"x": [2021, 1942, 1746, 1422, 971, 422], "y": [1540, 1481, 1334, 1089, 746, 324]}
+CENTRES = [-4.5, -4.3, -3.9, -3.8, -3.4, -1.7]
+TORQUES = {"smaller": [6877, 6396, 5199, 4179, 2521, 549], "larger": [10310, 9594, 7809, 6269, 3777, 824]}
+STOREYS = [f"storey {storey}" for storey in range(1, 7)]
 
-def by_frame(title, column, ours, tolerance, frames="1234ABCD", **words):
-    rows = [row for row in listed("barron_ayala.csv") if row["frame"] in frames]
+
+def by_frame(title, column, ours, tolerance, frames="1234ABCD", storeys="123456", **words):
+    rows = [row for row in listed("barron_ayala.csv") if row["frame"] in frames and row["storey"] in storeys]
     return Comparison(
         title,
         [f"frame {row['frame']}, storey {row['storey']}" for row in rows],
@@ -33,16 +39,35 @@ def equal_ductility(found):
 
 
 def code_design(found):
-    why = "The paper takes its shears from two modes, and its torques without the accidental eccentricity"
-    yield by_frame("Table 6: design forces [kN]", "code_force", found.strength / 1e3, 0.54, mismatch=why)
+    scaled = "Table 6, which we match, is 1.1 times what Table 5 gives"
+    top = "Table 3's stiffnesses put the top storey's centre of rigidity at −2.1 m, and Table 5 at −1.7 m"
+    for axis, shears in SHEARS.items():
+        ours = found.design_shear.sel(shaking=axis).values / 1e3
+        yield Comparison(f"Table 5: shears along {axis} [kN]", STOREYS, shears, ours, 0.12, mismatch=scaled)
+    ours = found.centre_of_rigidity.sel(axis="x").values
+    yield Comparison("Table 5: centres of rigidity [m]", STOREYS[:5], CENTRES[:5], ours[:5], absolute=0.05)
+    yield Comparison("Table 5: the top centre of rigidity [m]", STOREYS[5:], CENTRES[5:], ours[5:], 0.25, mismatch=top)
+    for (case, torques), name in zip(TORQUES.items(), ("M1", "M2")):
+        ours = found.design_torque.sel(shaking="y", design_eccentricity=case).values / 1e3
+        why = f"{scaled}; the top storey has another centre of rigidity too"
+        yield Comparison(f"Table 5: torques {name} [kN m]", STOREYS, torques, ours, 0.39, mismatch=why)
+    forces = found.design_force / 1e3
+    yield by_frame("Table 6: design forces in storeys 1 to 5 [kN]", "code_force", forces, 0.008, storeys="12345")
+    yield by_frame("Table 6: design forces in storey 6 [kN]", "code_force", forces, 0.12, storeys="6", mismatch=top)
+    why = (
+        "Ours gather in the lowest storeys far more. The paper states neither these strengths nor the post-yield ratio"
+    )
+    ours = found.ductility.sel(approach="truncated_as_printed")
+    yield by_frame("Table 6: ductility by `truncated_as_printed`", "code_ductility", ours, 1.3, mismatch=why)
 
 
 PAPER = Paper(
     "Barron and Ayala",
     "ductility.md",
-    matches="The periods",
-    differs="The forces and ductilities of Table 4, and the forces of Table 6",
-    why="The scaling of the spectrum is not stated, and equation 33 is misprinted",
+    matches="The periods; below the top storey, the centres of rigidity, and Table 6's forces within 0.8%",
+    differs="Table 4's forces; Table 5's shears and torques (ours are 10% higher); the ductilities of Tables 4 and 6",
+    why="The spectrum's scaling and the post-yield ratio are not stated, Tables 5 and 6 differ by a factor of 1.1, "
+    "and equation 33 is misprinted",
     runs=[
         Run("barron_ayala_sct", "equal_ductility", equal_ductility),
         Run("barron_ayala_sct", "code_design", code_design),
@@ -50,5 +75,9 @@ PAPER = Paper(
     fitted={
         "A plan of 12 m square, with frames at ±2 and ±6 m": "The periods and the centres of rigidity",
         "A post-yield ratio of 0.1": "Table 4's ductilities",
+    },
+    exempt={
+        "Table 3 from the sections of Table 1": "The frames' model is not described in full, so Table 3 is the input",
+        "The values in Figures 4 to 7": "They are not tabulated",
     },
 )
