@@ -27,8 +27,10 @@ class FieldSuite(Suite):
         return map(self.history, range(self.count))
 
 
-def field_suite(history: Callable[[int], History], count: int, step: float, *misfits: float) -> FieldSuite:
-    return FieldSuite(lambda index: history(index)[0], count, step, *misfits, history=history)
+def field_suite(
+    history: Callable[[int], History], count: int, step: float, misfit: float = 0.0, displacement_misfit: float = 0.0
+) -> FieldSuite:
+    return FieldSuite(lambda index: history(index)[0], count, step, misfit, displacement_misfit, history=history)
 
 
 def recorded_suite(field: RecordedField) -> FieldSuite:
