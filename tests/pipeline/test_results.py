@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from support import BUILDING, EC8, KANAI_TAJIMI, computed, corner, example, update
 
 import rsa_kernels
+from rsa_kernels.pipeline.jobs import collect
 from rsa_kernels.pipeline.jobs.tables import tabulate_study, text_cell
 from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.studies.registry import KINDS
@@ -113,3 +114,9 @@ def test_a_newer_format_is_refused(folder):
     xr.Dataset(attrs={"format_version": 99}).to_netcdf("data.nc")
     with pytest.raises(rsa_kernels.InputError, match="newer"):
         rsa_kernels.open_results(".")
+
+
+def test_a_large_variable_is_compressed_only_where_that_saves_a_third():
+    noise = np.random.default_rng(0).normal(size=50_000)
+    assert not collect._shrinks(noise)
+    assert collect._shrinks(np.where(np.arange(noise.size) % 10 < 3, noise, np.nan))

@@ -1,11 +1,12 @@
 """Collection: pick a study's points out of the blocks, a slab at a time, into one NetCDF file."""
 
 import math
+import zlib
 from typing import Any
 
 import numpy as np
 
-from rsa_kernels._arrays import IntArray
+from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.errors import RunError
 from rsa_kernels.pipeline.jobs import netcdf
 from rsa_kernels.pipeline.jobs.over_draws import add_draw_statistics
@@ -70,11 +71,19 @@ def _files_read(points: StoredPoints) -> dict[str, str]:
 def _add_points(dataset: Any, points: StoredPoints, axes: list[Axis]) -> None:
     names, shape = tuple(axis.name for axis in axes), tuple(len(axis.labels) for axis in axes)
     for name, variable in points.layout.variables.items():
-        target = netcdf.add_variable(dataset, name, names, variable)
-        for slab in slabs(shape, math.prod(points.layout.shape(name))):
+        pieces = list(slabs(shape, math.prod(points.layout.shape(name))))
+        compress = len(pieces) < 2 or any(_shrinks(points.gather(name, own)) for own in (pieces[0], pieces[-1]))
+        target = netcdf.add_variable(dataset, name, names, variable, compress=compress)
+        for slab in pieces:
             target[slab or ...] = points.gather(name, slab)
     shown = tuple(map(slice, shape))
     netcdf.add_flags(dataset, names, points.status[shown], points.warning[shown])
+
+
+def _shrinks(values: FloatArray) -> bool:
+    """Whether compression would save a third. It takes most of a large collection's time, and full digits defy it."""
+    sample = np.ascontiguousarray(values.ravel()[:20_000]).view(np.uint8).reshape(-1, 8).T  # as HDF5 shuffles bytes
+    return len(zlib.compress(sample.tobytes(), 1)) < sample.size * 2 / 3
 
 
 def _add_summaries(dataset: Any, points: StoredPoints, axes: list[Axis], over_suite: tuple[str, ...]) -> None:

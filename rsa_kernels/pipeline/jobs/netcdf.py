@@ -114,11 +114,13 @@ def add_scalar(dataset: Any, name: str, value: Any, description: str, unit: str)
     return target
 
 
-def add_variable(dataset: Any, name: str, axes: tuple[str, ...], variable: Variable, *, sliced: bool = True) -> Any:
+def add_variable(
+    dataset: Any, name: str, axes: tuple[str, ...], variable: Variable, *, sliced: bool = True, compress: bool = True
+) -> Any:
     """A variable that is `sliced` is written in the slabs that `slabs` gives."""
     dims = (*axes, *variable.dims)
     shape = tuple(len(dataset.dimensions[dim]) for dim in dims)
-    packed = sliced and math.prod(shape) > 500
+    packed = sliced and compress and math.prod(shape) > 500
     packing = {"compression": "zlib", "complevel": 1, "chunksizes": slab_shape(shape, SLAB_VALUES)} if packed else {}
     target = dataset.createVariable(name, "f8", dims, fill_value=np.nan, **packing)
     if beside := [own for dim in dims for own in coordinates_along(dataset, dim)]:
