@@ -149,6 +149,11 @@ def test_the_power_spectrum_is_matched_at_the_damping_that_rayleighs_rule_gives_
     assert_allclose(found.displacement, wanted, 0.02)
 
 
+def test_a_listed_spectrum_may_have_an_ordinate_of_zero():
+    listed = {"type": "spectrum_table", "periods": [0, 1, 2], "accelerations": [0, "1 g", 0]}
+    assert point({"kind": "response_spectrum", "motion": listed, "period": 1.5})["psa"] == pytest.approx(G / 2)
+
+
 def test_a_light_penthouses_long_period_matters():
     penthouse = frame(None, storeys=2, floor_mass=[1e5, 100], storey_stiffness=[4e7, 100 * np.pi**2])  # 0.3 s and 2 s
     found = computed(on_supports(penthouse, ground_displacement=0.03))

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 import numpy as np
 
 from rsa_kernels.errors import SettingError
+from rsa_kernels.inputs.units import ACCELERATION
 from rsa_kernels.motion import design
 from rsa_kernels.motion.conversion import Motion
 from rsa_kernels.motion.plausibility import doubts_on_spectrum
 from rsa_kernels.motion.spectrum_files import SpectrumFile, checked_spectrum, parse_function, parse_spectrum
 from rsa_kernels.studies.settings.motions.base import AtLeastOne, AtOneDamping
 from rsa_kernels.studies.settings.values import (
-    Acceleration,
     AccelerationUnit,
     Choice,
     DampingRatio,
@@ -29,7 +29,7 @@ class SpectrumTable(AtOneDamping):
     type: Literal["spectrum_table"]
     file: File | None = setting(None, "A table over period or frequency, or a workbook exported from ETABS.")
     periods: list[Annotated[float, Number("s", least=0)]] | None = setting(None, "In place of `file`.")
-    accelerations: list[Acceleration] | None = setting(None, "One for each period.")
+    accelerations: list[Annotated[float, Number(ACCELERATION, least=0)]] | None = setting(None, "One for each period.")
     unit: AccelerationUnit | None = setting(None, "The file's unit, where it states none.")
     abscissa: Annotated[str, Choice("period", "frequency")] | None = setting(None, "Where the file does not say.")
     column: NameOrNumber | None = setting(None, "Which column of ordinates: a heading, or a number from 1.")
