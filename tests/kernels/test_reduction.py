@@ -60,6 +60,7 @@ DASHPOTS = {"damping_matrix": "C.mtx", "damping_model": "dashpots"}
         ({"kind": "icqc"}, DASHPOTS | {"max_modes": 7}),
         ({"kind": "modal_response", "approaches": ["cqc", "missing_mass", "complex_cqc"], "modes": 4}, DASHPOTS),
         ({"kind": "modal_response", "modes": 70}, {"mass_scale": 1.2, "damping_model": "rayleigh"}),
+        ({"kind": "modal_response"}, {"damping_model": "rayleigh", "rayleigh_modes": [9, 80], "max_modes": 9}),
         ({"kind": "cov", "variation": {"mass": 0.1}, "motion": CLOUGH_PENZIEN}, DASHPOTS | {"max_modes": 12}),
     ],
 )

@@ -16,6 +16,8 @@ from rsa_kernels.studies.settings.structure import FloorSettings
 
 #: Settings that act on a model after it is solved.
 _AFTERWARDS = {*FloorSettings.model_fields, "max_modes", "timeout"}
+#: Those of them that decide how many modes it must hold, and whether dashpots.
+_IN_NEEDS = ("max_modes", "damping_model", "rayleigh_modes", "rayleigh_periods")
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,8 @@ class SolvedSettings(FloorSettings):
 
     @property
     def need(self) -> Need:
-        return self._need.of_at_least(getattr(self, "max_modes", None))
+        anchor = max(self.rayleigh_modes) if self.damping_model == "rayleigh" and not self.rayleigh_periods else None
+        return self._need.of_at_least(getattr(self, "max_modes", None)).of_at_least(anchor)
 
     def serve(self, need: Need) -> None:
         self._need = need
@@ -107,5 +110,5 @@ def attempt(solve: Callable[[], ReducedModel]) -> ReducedModel | Exception:
 def shapes_model(path: tuple[str | int, ...]) -> bool:
     """Whether the setting at a study's path can change its model. Damping, motions and waves cannot."""
     if path[0] == "structure":
-        return len(path) == 1 or path[1] in ("max_modes", "damping_model") or path[1] not in _AFTERWARDS
+        return len(path) == 1 or path[1] in _IN_NEEDS or path[1] not in _AFTERWARDS
     return path in (("modes",), ("directions",))
