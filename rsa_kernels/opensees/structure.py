@@ -132,8 +132,9 @@ def _proved(system: System, model: ReducedModel) -> ReducedModel:
         remarks.append(f"its tangent stiffness is unsymmetric by {system.asymmetry:.1%}. The symmetric part is used.")
     if structure.dashpots is not None:
         _check_dashpots(system)
-    held = {}
-    if system.among_free(system.mass).diagonal().nonzero()[0].size <= structure.size:  # It has all the modes.
+    held, count = {}, int(np.count_nonzero(system.among_free(system.mass).diagonal()))
+    if count <= structure.size:  # It has all the modes.
+        count = structure.reduced_modes
         captured = {axis: float((modes.participation(load) ** 2).sum()) for axis, load in structure.loads.items()}
         held = {axis: structure.total_mass[axis] - own for axis, own in captured.items()}
         if min(own / structure.total_mass[axis] for axis, own in held.items()) < -1e-3:
@@ -146,7 +147,8 @@ def _proved(system: System, model: ReducedModel) -> ReducedModel:
         support_mass=held if consistent else {},
     )
     proofs = model.proofs | {"base_reactions": imbalance}
-    return replace(model, structure=on_floor_movements(structure), proofs=proofs, remarks=tuple(remarks))
+    facts = model.facts | {"modes": count}
+    return replace(model, structure=on_floor_movements(structure), proofs=proofs, remarks=tuple(remarks), facts=facts)
 
 
 def _check_dashpots(system: System) -> None:

@@ -225,7 +225,9 @@ class Icqc(structural.TwoWay, Sampling):
             outcome.caution(few.cautions != 0, Caution.low_effective_mass, [approach])
             return analysis.icqc_by_sign(self.icqc_modes)
         if approach == "subspace":
-            count = self.modes or max(3, -(-len(structural.mode_labels(structure)["mode"]) // 3))
+            found = len(structural.mode_labels(structure)["mode"])
+            in_all = self.structure.mode_count() if isinstance(self.structure, OpenSees) else found
+            count = self.modes or max(3, -(-in_all // 3))
             too_few = analysis.subspace_too_small(count, at_least=not self.modes)
             outcome.caution(too_few, Caution.low_effective_mass, [approach])
             return analysis.subspace_by_sign(count, at_least=not self.modes)

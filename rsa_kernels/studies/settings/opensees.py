@@ -171,6 +171,10 @@ class OpenSees(SolvedSettings):
         if two_way and facts["dimensions"] < 3:
             raise SettingError("directional_rule", "a plane model has one horizontal direction. Remove it.")
 
+    def mode_count(self) -> int:
+        """How many modes the model has, found or not."""
+        return int(self.reduced().facts["modes"])
+
     def check_floors(self) -> None:
         if reason := self.reduced().facts.get("no_floors"):
             raise InputError(
