@@ -31,6 +31,7 @@ benchmarks: .venv/ready-dev
 	.venv/bin/python benchmarks/kernels.py
 	.venv/bin/python benchmarks/scale.py
 	.venv/bin/python benchmarks/points.py
+	.venv/bin/python benchmarks/models.py
 	.venv/bin/python benchmarks/edits.py
 	.venv/bin/python benchmarks/estimates.py
 
