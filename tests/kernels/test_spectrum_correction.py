@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from support import GROUND, KANAI_TAJIMI, computed
 
 from rsa_kernels import methods, motion
+from rsa_kernels.dynamics import response_spectrum
 
 LINE = methods.SupportLine(motion.kanai_tajimi(*GROUND), motion.LohYeh(), np.arange(2.0))
 
@@ -81,3 +82,24 @@ def test_the_peak_correction_is_the_ratio_of_two_vanmarcke_peaks_on_a_fine_grid(
     found = correction(period=period, damping=0.01, peak_factor="der_kiureghian")
     assert found.peak_correction == pytest.approx(expected, rel=1e-5)
     assert found.peak_spectrum == pytest.approx(expected * found.spectrum.item(), rel=1e-5)
+
+
+def test_the_simulated_spectra_are_those_of_the_kept_histories():
+    periods = np.array([0.3, 0.8])
+    found = correction(samples=1, histories=True, column_shares=[1, 3], grid={"period": periods.tolist()})
+    series = found.support_acceleration[0].values
+    first, second, mean = (response_spectrum(own, 0.01, periods) for own in (*series, [0.25, 0.75] @ series))
+    assert_allclose(found.support_psa.T, [first, second], 1e-9)
+    assert_allclose(found.simulated_psv.sel(curve="exact"), mean * periods / (2 * np.pi), 1e-9)
+    coherent = correction(coherency={"type": "fully_coherent"}, column_shares=[1, 3], grid={"period": periods.tolist()})
+    factors = [1 + 0 * periods, found.correction, found.peak_correction, coherent.correction]
+    assert_allclose(
+        found.simulated_sd.drop_sel(curve="exact").T, factors * (first + second) * periods**2 / 8 / np.pi**2
+    )
+
+
+def test_scattered_points_have_the_corrections_that_they_have_alone():
+    points = np.random.default_rng(0).uniform([0.2, 0.03, 10, 200], [3, 0.1, 400, 900], (450, 4))
+    together = np.c_[LINE.corrections(*points.T).T, LINE.peak_correction(*points.T, 20)]
+    for own, found in zip(points[::90], together[::90]):
+        assert_allclose(found, [*LINE.corrections(*own), LINE.peak_correction(*own, 20)], 1e-10)

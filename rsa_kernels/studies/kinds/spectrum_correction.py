@@ -1,20 +1,23 @@
 """The kind `spectrum_correction`: Berrah's factor on a response spectrum."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from rsa_kernels._arrays import Batch, FloatArray, expand, ratio
+from rsa_kernels._arrays import Batch, FloatArray, expand, ratio, stack
 from rsa_kernels.dynamics.peaks import peak_statistics
 from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.spectrum_correction import SupportLine, distinct_pairs
+from rsa_kernels.motion.coherency import ConstantCoherency
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.ground import Resonances
 from rsa_kernels.motion.ground_field import GroundField
 from rsa_kernels.motion.suites import Suite
 from rsa_kernels.motion.wave_fields import WaveField
+from rsa_kernels.structures.model import Labels
 from rsa_kernels.studies.base import OneMotion, PeakFactor, Sampling, spectrum_notes
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Layout, Outcome, Status, Variable
 from rsa_kernels.studies.exports import Export, field_exports
@@ -31,6 +34,7 @@ from rsa_kernels.studies.settings.values import (
     Whole,
     setting,
 )
+from rsa_kernels.studies.support_costs import field_cost
 
 _VARIABLES = {
     "correction": Variable((), "1", "spectrum correction"),
@@ -49,7 +53,22 @@ _SIMULATED = {
     "correction_error": Variable((), "1", "error of spectrum correction against simulation", "correction"),
     "peak_correction_error": Variable((), "1", "error of peak correction against simulation", "peak_correction"),
 }
+#: Each form of a spectrum: its unit, its name, and the power of ω by which it differs from the pseudo-acceleration.
+_FORMS = {
+    "psa": ("m s-2", "pseudo-acceleration", 0),
+    "psv": ("m s-1", "pseudo-velocity", 1),
+    "sd": ("m", "displacement", 2),
+}
+_CURVES = ["original", "exact", "modified", "peak", "fully_coherent"]
+_SPECTRA = {
+    f"{start}_{form}": Variable((dim,), unit, words.format(name))
+    for start, dim, words in (("support", "support", "simulated {} at each support"), ("simulated", "curve", "{}"))
+    for form, (unit, name, _) in _FORMS.items()
+}
+_HISTORY = {"support_acceleration": Variable(("support", "time"), "m s-2", "acceleration in the first sample")}
+_NEED_PEAK = {*_PEAK, "peak_correction_error", *(f"simulated_{form}" for form in _FORMS)}
 _WAVES = ("separation", "wave_speed")
+_BY_PERIOD = ("curves", ("period",), "separation", "damping")
 
 
 class SpectrumCorrection(OneMotion, Sampling):
@@ -69,11 +88,14 @@ class SpectrumCorrection(OneMotion, Sampling):
     equivalent_duration: bool = setting(False, "Refine the modified spectrum by the change in its peak factor.")
     peak_factor: PeakFactor = setting("davenport", "How a power spectrum's rms becomes a mean peak.")
     samples: Samples | None = setting(None, "Simulate this many wave fields, for `simulated_correction`.")
+    histories: bool = setting(False, "Keep the first sample's accelerations, as `support_acceleration`.")
 
     METHOD: ClassVar[str] = (
         "An oscillator on several supports is driven by a weighted mean of their motions. Its spectrum is the usual "
         "one times √(AᵀρA), where A holds the weights and ρ the correlation of the oscillator's responses to each "
         "support alone. The antisymmetric correction is that of modes which uniform shaking does not excite at all. "
+        "That factor is too low in its troughs. The peak correction mends it, by giving the corrected and the "
+        "uncorrected response each its own peak factor. "
         "The factor covers the dynamic response only; the pseudo-static part needs a “multi_support” study."
     )
     REFERENCE: ClassVar[str] = (
@@ -85,31 +107,29 @@ class SpectrumCorrection(OneMotion, Sampling):
             "correction_by_period",
             "Spectrum correction",
             "correction",
-            "curves",
-            ("period",),
-            "separation",
-            "damping",
+            *_BY_PERIOD,
             overlay="simulated_correction",
         ),
         Figure(
-            "antisymmetric_by_period",
-            "Antisymmetric correction",
-            "antisymmetric_correction",
-            "curves",
-            ("period",),
-            "separation",
-            "damping",
+            "peak_correction_by_period",
+            "Peak correction",
+            "peak_correction",
+            *_BY_PERIOD,
+            overlay="simulated_correction",
         ),
+        Figure("antisymmetric_by_period", "Antisymmetric correction", "antisymmetric_correction", *_BY_PERIOD),
         Figure("correction_by_wave", "Spectrum correction", "correction", "map", _WAVES, None, "damping"),
-        Figure(
-            "modified_spectrum",
-            "Modified spectrum",
-            "modified_spectrum",
-            "curves",
-            ("period",),
-            "separation",
-            "damping",
+        Figure("modified_spectrum", "Modified spectrum", "modified_spectrum", *_BY_PERIOD),
+        Figure("peak_spectrum", "Spectrum with the peak correction", "peak_spectrum", *_BY_PERIOD),
+        *(
+            Figure(f"{start}_{form}", title.format(name), f"{start}_{form}", "curves", ("period",), hue)
+            for start, hue, title in (
+                ("support", "support", "Simulated {} at the supports"),
+                ("simulated", "curve", "Original, exact and modified {}"),
+            )
+            for form, (_, name, _) in _FORMS.items()
         ),
+        Figure("histories", "One simulated field", "support_acceleration", "curves", ("time",), None, "support"),
     )
 
     def layout(self) -> Layout:
@@ -118,20 +138,33 @@ class SpectrumCorrection(OneMotion, Sampling):
             self.coherency.build()
         self.coherency.check(self.wave_speed, float(np.ptp(places) * np.max(separation)))
         notes = {name: note for name, note in spectrum_notes(self.ground()).items() if name == "damping_correction"}
-        return Layout(_VARIABLES | _PEAK | (_SIMULATED if self.samples else {}), {}, notes)
+        if not self.samples:
+            if self.histories:
+                raise SettingError("histories", "nothing is simulated. Set `samples`.")
+            return Layout(_VARIABLES | _PEAK, {}, notes)
+        variables = _VARIABLES | _PEAK | _SIMULATED | _SPECTRA
+        labels: Labels = {"support": list(range(1, len(places) + 1)), "curve": _CURVES}
+        if self.histories:
+            variables, labels["time"] = variables | _HISTORY, self.ground_model().envelope.times.round(9).tolist()
+        return Layout(variables, labels, notes)
 
     def batched(self) -> set[str]:
         return {"period", "damping", "wave_speed"} | (set() if self.coherency.type == "table" else {"separation"})
 
     def cost(self, layout: Layout) -> Cost:
-        supports = len(self._places()[0])
-        return Cost(
-            4e-6 * supports + 1e-5 * (self.samples or 0) * (supports + 1), 1_000_000, 2.0 * bool(self.samples), 300
-        )
+        """The integrals are those of a grid. A field serves all its periods, which are taken to be 60."""
+        (places, separation), kept = self._places(), set(layout.variables)
+        seconds, batch = 2e-6 + 2e-6 * len(places) + 8e-6 * bool(kept & _NEED_PEAK), 4_000_000 // max(layout.size, 4)
+        if not (self.samples and kept & {*_SIMULATED, *_SPECTRA, *_HISTORY}):
+            return Cost(seconds, batch, megabytes=300)
+        envelope, lag = self.ground_model().envelope, np.ptp(places) * np.max(separation) / np.min(self._speed)
+        field = field_cost(envelope, len(places), float(lag), self.samples)
+        seconds += field.seconds / 60 + 1e-9 * len(envelope.times) * self.samples * (len(places) + 1)
+        return Cost(seconds, max(1, min(batch, 200_000 // len(places))), field.setup, 300 + field.megabytes)
 
     def compute(self, layout: Layout) -> Outcome:
         ground, line, (_, separation) = self.ground_model(), self._line(), self._places()
-        motion, peaks, speed = ground.motion, ground.peaks, np.inf if self.wave_speed is None else self.wave_speed
+        motion, peaks, speed = ground.motion, ground.peaks, self._speed
         period, damping = np.broadcast_arrays(self.period, np.maximum(self.damping, LEAST_STATIONARY_DAMPING))
         symmetric, antisymmetric = line.corrections(period, damping, separation, speed)
 
@@ -151,16 +184,25 @@ class SpectrumCorrection(OneMotion, Sampling):
             outcome.flag(~motion.covers(period), Status.outside_spectrum_table)
             outcome.caution(period > motion.stated_to, Caution.beyond_stated_spectrum)
         outcome.caution(ground.power_misses(Resonances(expand(period), ground.damping)), Caution.suite_misfit)
-        peak = np.array(np.nan)
-        if {*_PEAK, "peak_correction_error"} & set(layout.variables):
-            peak = line.peak_correction(period, damping, separation, speed, peaks.duration)
+        kept, waves, peak = set(layout.variables), (separation, speed), np.array(np.nan)
+        if kept & _NEED_PEAK:
+            peak = line.peak_correction(period, damping, *waves, peaks.duration)
             outcome.values |= dict(zip(_PEAK, (peak, peak * spectrum)))
-        if self.samples:
-            measured, error = line.simulated(
-                period, damping, separation, speed, ground.envelope, self.samples, self.seed, self._drawn
-            )
-            errors = (ratio(own, measured) - 1 for own in (symmetric, peak))
-            outcome.values |= dict(zip(_SIMULATED, (measured, error, *errors)))
+        if kept & {*_SIMULATED, *_SPECTRA}:
+            found = line.simulated_spectra(period, damping, *waves, ground.envelope.time_step, self._drawn)
+            errors = (ratio(own, found.correction) - 1 for own in (symmetric, peak))
+            outcome.values |= dict(zip(_SIMULATED, (found.correction, found.standard_error, *errors)))
+            coherent = replace(line, coherency=ConstantCoherency(1.0)).corrections(period, damping, *waves)[0]
+            factors = stack([np.ones(()), found.correction, symmetric, peak, coherent], -1)
+            both = {"support": found.supports, "simulated": factors * expand(found.supports.mean(axis=-1))}
+            for form, (_, _, power) in _FORMS.items():
+                outcome.values |= {
+                    f"{n}_{form}": own * expand(period / (2 * np.pi)) ** power for n, own in both.items()
+                }
+        if kept & set(_HISTORY):
+            spacing, speeds, which = distinct_pairs(*waves)
+            first = np.array([self._drawn(line.field(*wave)).sample(0) for wave in zip(spacing, speeds)])
+            outcome.values["support_acceleration"] = first[which.reshape(np.broadcast(*waves).shape)]
         return outcome
 
     def simulated_motions(self, samples: int) -> Iterator[Export]:
@@ -172,6 +214,10 @@ class SpectrumCorrection(OneMotion, Sampling):
     def support_positions(self) -> FloatArray:
         places, separation = self._places()
         return places * separation
+
+    @property
+    def _speed(self) -> Batch:
+        return np.inf if self.wave_speed is None else self.wave_speed
 
     def _ground_field(self, waves: WaveField) -> GroundField:
         grounds = [self.ground_model()] * len(waves.positions)
