@@ -145,6 +145,7 @@ def correction() -> Iterator[Row]:
     }
     ours = per_point(
         {"kind": "spectrum_correction", "motion": KANAI_TAJIMI, "coherency": {"type": "loh_yeh"}, "grid": grid}
+        | {"outputs": {"variables": ["correction", "antisymmetric_correction", "spectrum", "modified_spectrum"]}}
     )
     points = np.array([np.random.default_rng(seed).choice(values, 200) for seed, values in enumerate(grid.values())])
 

@@ -66,7 +66,7 @@ class MultiSupport:
             exact, slow = self._classical_moments, np.zeros(1)
         else:
             exact, slow = self._coupled_moments()
-        moments = bilinear(self._part_rows, exact[:, None])
+        moments = np.array([bilinear(self._part_rows, own) for own in exact])
         if slow.any():
             moments = np.where(bilinear(self._part_rows, slow) > 1e-3 * np.abs(moments[0]), np.nan, moments)
         return np.where(self._variance(exact[0], self._inputs) == 0, 0.0, moments)

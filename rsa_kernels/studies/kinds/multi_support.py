@@ -25,6 +25,7 @@ from rsa_kernels.studies.settings.solved import Need
 from rsa_kernels.studies.settings.structure import ModeNumber
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Samples, setting
 from rsa_kernels.studies.support_analysis import Subject, SupportAnalysis
+from rsa_kernels.studies.support_costs import support_cost
 from rsa_kernels.studies.support_modes import support_modes, supports_of
 from rsa_kernels.studies.support_motions import Shaking, SupportMotions
 
@@ -148,11 +149,8 @@ class MultiSupportStudy(structural.WithStructure, SupportMotions):
 
     def cost(self, layout: Layout) -> Cost:
         structure = self.model()
-        supports, modes = supports_of(structure).loads.shape[1], self._mode_count(structure)
-        seconds = 0.03 + 30 * structural.solver_seconds(structure) + 3e-6 * (modes + 2 * supports) ** 2 * (4 + supports)
-        if "monte_carlo" in (self.approaches or ()):
-            return Cost(seconds + self.samples * supports * (1e-3 + 3e-5 * modes * supports), setup=2, megabytes=400)
-        return Cost(seconds, megabytes=400)
+        count, coupled = self._mode_count(structure), structure.dashpots is not None
+        return support_cost(self, structure, layout, count, self.structure.damping, coupled=coupled)
 
     def compute(self, layout: Layout) -> Outcome:
         structure = self.model()
