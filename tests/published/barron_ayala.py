@@ -45,7 +45,7 @@ def code_design(found):
         ours = found.design_shear.sel(shaking=axis).values / 1e3
         yield Comparison(f"Table 5: shears along {axis} [kN]", STOREYS, shears, ours, 0.12, mismatch=scaled)
     ours = found.centre_of_rigidity.sel(axis="x").values
-    yield Comparison("Table 5: centres of rigidity [m]", STOREYS[:5], CENTRES[:5], ours[:5], absolute=0.05)
+    yield Comparison("Table 5: centres of rigidity [m]", STOREYS[:5], CENTRES[:5], ours[:5], 0.012)
     yield Comparison("Table 5: the top centre of rigidity [m]", STOREYS[5:], CENTRES[5:], ours[5:], 0.25, mismatch=top)
     for (case, torques), name in zip(TORQUES.items(), ("M1", "M2")):
         ours = found.design_torque.sel(shaking="y", design_eccentricity=case).values / 1e3

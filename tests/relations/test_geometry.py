@@ -61,7 +61,13 @@ def test_a_quarter_turn_or_a_mirror(study, matrix):
 @given(drawn.ductility_studies(drawn.frame_buildings(most_storeys=2)), AXES)
 def test_a_quarter_turn_or_a_mirror_of_a_yielding_building(study, matrix):
     first = point(study := study | {"orthogonal_ratio": 1})
-    assert_both_agree(first, point(with_axes(study, matrix)), first.values, ITERATED)
+    expected = dict(first.values)
+    for name, variable in first.layout.variables.items():
+        for dim in {"axis", "shaking"} & set(variable.dims):
+            turn = np.array(matrix) if name == "centre_of_rigidity" else np.abs(matrix)
+            at = variable.dims.index(dim)
+            expected[name] = np.moveaxis(np.tensordot(turn, first[name], (1, at)), 0, at)
+    assert_both_agree(first, point(with_axes(study, matrix)), expected, ITERATED)
 
 
 @examples(12)
@@ -92,7 +98,10 @@ def test_moving_the_origin(study, shift):
 @given(drawn.ductility_studies(drawn.frame_buildings(most_storeys=2)), drawn.among((2, -1), (-40, 25)))
 def test_moving_the_origin_of_a_yielding_building(study, shift):
     first, second = point(study), point(study | {"structure": mapped(study["structure"], np.eye(2), shift)})
-    assert_both_agree(first, second, first.values, ITERATED)
+    expected = {name: own for name, own in first.values.items() if not name.startswith("floor_displacement")}
+    if "centre_of_rigidity" in expected:
+        expected["centre_of_rigidity"] = first["centre_of_rigidity"] + shift
+    assert_both_agree(first, second, expected, ITERATED)
 
 
 @examples(10)

@@ -23,8 +23,9 @@ def stronger(motion, factor):
 
 def scaled(found, factor):
     """Responses and ordinates grow; ratios, frequencies, times and masses do not."""
-    fixed = ("1", "s", "kg", "rad s-1")
-    return {n: own * (1 if found.layout.variables[n].unit in fixed else factor) for n, own in found.values.items()}
+    powers = dict.fromkeys(("1", "s", "s-1", "kg", "rad s-1"), 0) | {"m2 s-3": 2, "m-1": -1}
+    grown = {n: own * factor ** powers.get(found.layout.variables[n].unit, 1) for n, own in found.values.items()}
+    return grown | found.of("centre_of_rigidity")
 
 
 @examples(15)
