@@ -63,6 +63,8 @@ def run(
     from rsa_kernels.pipeline.running import run as running
     from rsa_kernels.pipeline.running.snakefile import default_study
     from rsa_kernels.pipeline.running.snakemake_options import Executor
+    from rsa_kernels.pipeline.store.folder import Store
+    from rsa_kernels.report.terminal import said
 
     executor = Executor(profile, click.get_current_context().meta["extra"], cores)
     summaries = running.run(
@@ -79,7 +81,9 @@ def run(
     if executor.request.deletes:
         click.echo(f"Deleted this study file's results and stored points from {out}.", err=True)
     else:
-        click.echo(f"Report: {Path(out, 'report.html')}", err=True)
+        for paragraph in said(Store.of(out)):
+            click.echo(f"\n{paragraph}", err=True)
+        click.echo(f"\nReport: {Path(out, 'report.html')}", err=True)
 
 
 @cli.command()

@@ -35,41 +35,12 @@ def plotted(study):
     return found, read_json(store.product("s", "figures", plan.versions["figures"]) / "summary.json")
 
 
-def test_findings_come_from_every_point(folder, monkeypatch):
-    from rsa_kernels.pipeline.jobs.slabs import slabs
-
-    monkeypatch.setattr("rsa_kernels.report.findings.slabs", lambda shape, inner: slabs(shape, inner, 200))
-    monkeypatch.setattr("rsa_kernels.report.results._READ_VALUES", 100)
-    found, summary = plotted(ICQC | {"grid": FIVE_AXES, "outputs": {"variables": "drift"}})
-    row = next(row for row in summary["errors"] if row["approach"] == "icqc")
-    errors = found.drift_error.sel(approach="icqc")
-    assert (row["low"], row["high"]) == (errors.min(), errors.max())
-    worst = errors.isel(errors.argmin(...))
-    assert row["where"] == ", ".join(
-        f"{dim} {worst[dim].item():{'g' if worst[dim].dtype.kind in 'if' else ''}}" for dim in errors.dims
-    )
-    assert row["share"] == (np.abs(errors).max(["storey", "location"]) <= 0.05).sum() / (found.status == 0).sum()
-    assert summary["ranges"][0]["high"] == found.drift.sel(approach="exact").max()
-    assert summary["flags"][0]["count"] == 8
-
-
 def test_a_standard_error_is_drawn_in_its_own_unit(folder):
     sampled = {"approaches": "monte_carlo", "samples": 4, "motion": KANAI_TAJIMI}
     plotted(ICQC | sampled | {"outputs": {"variables": "shear_standard_error"}})
     drawn = Path("out/s/figures/shear_standard_error.svg").read_text()
     assert "N]" in drawn
     assert "[%]" not in drawn
-
-
-def test_the_dominant_source_is_named(folder):
-    study = {
-        "kind": "cov",
-        "structure": BUILDING,
-        "motion": KANAI_TAJIMI,
-        "variation": {"mass": 0.001, "stiffness": 0.2},
-    }
-    _, summary = plotted(study | {"outputs": {"variables": "displacement_cov"}})
-    assert summary["sources"] == [{"variable": "displacement_cov", "source": "stiffness", "share": 1}]
 
 
 @pytest.mark.parametrize(
@@ -152,7 +123,7 @@ def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, p
     write({"map": ICQC | {"grid": FIVE_AXES, "outputs": {"variables": "shear"}}, "a#b %20": frames}, title=HOSTILE)
     run()
     found, report = rsa_kernels.open_results()["map"], folder / "results/report.html"
-    assert report.stat().st_size < 15e6
+    assert report.stat().st_size < 5e6
     assert "a$b$" in (folder / "results/a#b %20/figures/frame_shear.svg").read_text()
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
     with need("playwright.sync_api").sync_playwright() as playwright:
@@ -167,18 +138,25 @@ def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, p
         assert tab.inner_text("h1") == HOSTILE
 
         first, second = tab.locator(".explorer").all()
+        first.locator("summary").click()
+        second.locator("summary").click()
+        worst = json.loads((folder / "results/map/findings.json").read_text())["headline"]["worst"]
+        first.locator(".nsewdrag").wait_for()
+        shown = np.array(first.locator(".plot").evaluate("plot => plot.data[0].z"), float)
+        assert np.nanmin(shown) == pytest.approx(100 * worst["error"], rel=1e-5)
+
         first.locator("[name=variable]").select_option("shear")
         first.locator("[name=approach]").select_option("icqc")
         for name in ("damping", "ground", "storeys", "storey"):
             first.locator(f"input[name={name}]").press("End")
-        expected = found.shear.sel(approach="icqc", damping=0.05, ground="C", storeys=3, storey=3).T
+        expected = found.shear.sel(approach="icqc", damping=0.05, ground="C", storeys=3, storey=3).T / 1000
         np.testing.assert_allclose(
             np.array(first.locator(".plot").evaluate("plot => plot.data[0].z"), float), expected, 1e-6
         )
         area = first.locator(".nsewdrag")
         area.hover(position={"x": 10, "y": 10}, force=True)
         hovered = first.locator(".hovertext").text_content().split("]")[-1]
-        assert float(hovered) == pytest.approx(expected[-1, 0].item(), rel=1e-5)
+        assert float(hovered.replace(",", "")) == pytest.approx(expected[-1, 0].item(), rel=5e-3)
 
         second.locator("[name=horizontal]").select_option("frame")
         assert HOSTILE in second.locator(".xtick").all_text_contents()

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import IntArray
-from rsa_kernels.report.results import Results, spread
+from rsa_kernels.report.results import Place, spread
+from rsa_kernels.report.words.voice import Voice
 
 #: The values in a whole report; each takes 5.3 bytes of the page.
-MOST_VALUES = 1_200_000
+MOST_VALUES = 240_000
 _MOST_LABELS = 1000
 _MOST_VARIABLES = 60
 
@@ -25,38 +26,59 @@ def shares(needs: list[int], budget: int) -> list[int]:
     return given
 
 
-def thinned(dims: list[str], shape: tuple[int, ...], most: int) -> list[IntArray]:
-    """Positions along each dimension. The longest gives way first, and approaches never do."""
+def thinned(dims: list[str], shape: tuple[int, ...], most: int, kept: Place) -> list[IntArray]:
+    """Positions along each dimension. The longest gives way first, and approaches never do. `kept` stays."""
     counts = [min(length, _MOST_LABELS) for length in shape]
     while math.prod(counts) > most and (
         free := [i for i, dim in enumerate(dims) if dim != "approach" and counts[i] > 1]
     ):
         longest = max(free, key=counts.__getitem__)
         counts[longest] = int(counts[longest] * 0.9)
-    return [spread(length, count) for length, count in zip(shape, counts)]
+    index = [spread(length, count) for length, count in zip(shape, counts)]
+    for dim, own in zip(dims, index):
+        if dim in kept:
+            own[np.abs(own - kept[dim]).argmin()] = kept[dim]
+    return index
 
 
-def save_explorer(results: Results, first: list[str], path: Path) -> list[dict[str, Any]]:
-    """Store the values, with the variables `first` in front, and return their descriptions."""
+def save_explorer(voice: Voice, first: list[str], start: Place, path: Path) -> list[dict[str, Any]]:
+    """Store the values as they are shown, with the variables `first` in front, and return their descriptions.
+
+    The sliders open at `start`. The first variable has half the room to itself.
+    """
+    results, described, arrays = voice.results, [], []
     names = list(dict.fromkeys([*first, *results.names]))[:_MOST_VARIABLES]
-    described, arrays = [], []
-    for name, most in zip(names, shares([int(results.dataset[name].size) for name in names], MOST_VALUES)):
-        dims, shape = list(results.dims(name)), results.dataset[name].shape
-        index = dict(zip(dims, thinned(dims, shape, most)))
-        arrays.append(np.asarray(results.take(name, index), dtype="<f4"))
-        axes = [
-            {
-                "name": dim,
-                "unit": results.unit(dim),
-                "grid": dim in results.axes,
-                "length": len(results.labels[dim]),
-                "labels": [results.labels[dim][at] for at in index[dim]],
-            }
-            for dim in dims
-        ]
-        described.append({"name": name, "title": results.description(name), "unit": results.unit(name), "dims": axes})
+    for name, most in zip(names, _first_shares([int(results.dataset[name].size) for name in names], MOST_VALUES)):
+        dims, shape, unit = list(results.dims(name)), results.dataset[name].shape, voice.unit(name)
+        index = dict(zip(dims, thinned(dims, shape, most, start)))
+        with np.errstate(over="ignore"):
+            arrays.append(np.asarray(unit.factor * results.take(name, index), dtype="<f4"))
+        axes = [_described(voice, dim, index[dim], start.get(dim, 0)) for dim in dims]
+        about = {"name": name, "title": results.description(name), "unit": unit.name, "error": results.is_error(name)}
+        described.append(about | {"dims": axes})
     np.savez(path, *arrays)
     return described
+
+
+def _first_shares(needs: list[int], budget: int) -> list[int]:
+    first = [min(need, max(budget // 2, budget - sum(needs[1:]))) for need in needs[:1]]
+    return first + shares(needs[1:], budget - sum(first))
+
+
+def _described(voice: Voice, dim: str, index: IntArray, start: int) -> dict[str, Any]:
+    results, unit = voice.results, voice.scale(dim)
+    labels = results.labels[dim]
+    return {
+        "name": dim,
+        "title": voice.name(dim),
+        "unit": unit.name,
+        "grid": dim in results.axes,
+        "length": len(labels),
+        "labels": [
+            float(f"{labels[at] * unit.factor:.7g}") if not isinstance(labels[at], str) else labels[at] for at in index
+        ],
+        "start": int(np.abs(index - start).argmin()),
+    }
 
 
 def embedded(described: list[dict[str, Any]], path: Path, budget: int) -> list[dict[str, Any]]:
@@ -64,9 +86,14 @@ def embedded(described: list[dict[str, Any]], path: Path, budget: int) -> list[d
     variables = []
     with np.load(path) as stored:
         arrays = [stored[f"arr_{index}"] for index in range(len(described))]
-    for own, values, most in zip(described, arrays, shares([array.size for array in arrays], budget)):
-        index = thinned([dim["name"] for dim in own["dims"]], values.shape, most)
-        dims = [dim | {"labels": [dim["labels"][at] for at in kept]} for dim, kept in zip(own["dims"], index)]
+    for own, values, most in zip(described, arrays, _first_shares([array.size for array in arrays], budget)):
+        index = thinned(
+            [dim["name"] for dim in own["dims"]], values.shape, most, {dim["name"]: dim["start"] for dim in own["dims"]}
+        )
+        dims = [
+            dim | {"labels": [dim["labels"][at] for at in kept], "start": kept.tolist().index(dim["start"])}
+            for dim, kept in zip(own["dims"], index)
+        ]
         variables.append(own | {"dims": dims, "values": base64.b64encode(values[np.ix_(*index)].tobytes()).decode()})
     return variables
 

@@ -2,21 +2,26 @@
 
 import base64
 import json
+import re
+import zlib
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from rsa_kernels import __version__
-from rsa_kernels.pipeline.store.folder import REPORT, Store, read_json
-from rsa_kernels.report import explorer
+from rsa_kernels._cache import user_cache
+from rsa_kernels.pipeline.store.folder import REPORT, Store, atomic, read_json
+from rsa_kernels.report import explorer, terminal
+from rsa_kernels.report.words.changes import since_last_run
 
-MAX_PAGE_BYTES = 14_500_000
+MAX_PAGE_BYTES = 4_900_000
 _FOLDER = Path(__file__).with_name("templates")
-_SETTINGS_CHARACTERS = 1_500_000  # for all studies together
+_SETTINGS_CHARACTERS = 400_000  # for all studies together
 
 
 def write_report(store: Store) -> None:
@@ -29,15 +34,20 @@ def write_report(store: Store) -> None:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters |= {"link": quote, "number": "{:.4g}".format, "error": _error, "share": _share}
-    scripts = [_plotly(), (_FOLDER / "explorer.js").read_text(encoding="utf-8")]
+    environment.filters |= {"link": quote, "prose": _prose}
+    shared = {
+        "title": plan["title"],
+        "version": __version__,
+        "changes": since_last_run(store, plan["report"], {study["name"]: study["state"] for study in studies}),
+        "plotly": Markup(_plotly()),
+        "script": Markup((_FOLDER / "explorer.js").read_text(encoding="utf-8")),
+    }
 
     def render() -> bytes:
-        shared = {"title": plan["title"], "version": __version__, "scripts": [Markup(script) for script in scripts]}
         return environment.get_template("report.html").render(studies=studies, **shared).encode()
 
     room = MAX_PAGE_BYTES - len(render())
-    room -= _embed_figures(studies, room * 2 // 3)
+    room -= _embed_figures(studies, room * 3 // 4)
     budget = min(explorer.MOST_VALUES, room * 3 // 16)
     needs = [explorer.size_of(study["explorer"]) for study in studies]
     while True:  # Labels take room too, and shrink with the values.
@@ -53,6 +63,7 @@ def write_report(store: Store) -> None:
     folder = store.product(REPORT, REPORT, plan["report"])
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "report.html").write_bytes(page)
+    terminal.save_said(folder, studies)
     store.publish(REPORT, REPORT, plan["report"], {"report.html": "report.html"})
 
 
@@ -66,26 +77,18 @@ def _study(store: Store, slug: str, planned: dict[str, Any], count: int) -> dict
     if len(settings) > _SETTINGS_CHARACTERS // count:
         settings = settings[: _SETTINGS_CHARACTERS // count] + "\n… The rest is in data.nc."
     files = {"csv": sorted(tables["files"]), "skipped": tables["skipped"], "folder": folder}
-    return (
-        summary
-        | files
-        | {"settings": settings, "images": {}, "data": [], "thinned": False, "worst": _worst(summary["errors"])}
-    )
-
-
-def _worst(errors: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Each approach's most unconservative row."""
-    worst: dict[str, dict[str, Any]] = {}
-    for row in errors:
-        if row["low"] < worst.setdefault(row["approach"], row)["low"]:
-            worst[row["approach"]] = row
-    return list(worst.values())
+    return summary | files | {"settings": settings, "images": {}, "data": [], "thinned": False}
 
 
 def _embed_figures(studies: list[dict[str, Any]], room: int) -> int:
     """Embed every study's first figure, then every second one and so on, while there is room. Returns the room used."""
     used = 0
-    ranked = [(rank, study, figure["name"]) for study in studies for rank, figure in enumerate(study["figures"])]
+    ranked = [
+        (rank, study, figure["name"])
+        for study in studies
+        for rank, figure in enumerate([study["headline"], *study["figures"]])
+        if figure
+    ]
     for _, study, name in sorted(ranked, key=lambda entry: entry[0]):
         image = base64.b64encode((study["folder"] / f"{name}.webp").read_bytes()).decode()
         if used + len(image) <= room:
@@ -95,17 +98,20 @@ def _embed_figures(studies: list[dict[str, Any]], room: int) -> int:
 
 
 def _plotly() -> str:
-    """Plotly's script, found without importing its Python package."""
+    """Plotly's script, found without importing its Python package; compressed, which is worth keeping in the cache."""
     spec = find_spec("plotly")
     assert spec is not None and spec.origin is not None
-    script = (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    return script.replace("</script", r"<\/script")
+    script = (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes()
+    kept = user_cache() / f"plotly-{zlib.crc32(script):08x}.z"
+    with suppress(OSError, zlib.error):
+        if zlib.decompress(packed := kept.read_bytes()) == script:
+            return base64.b64encode(packed).decode()
+    packed = zlib.compress(script)
+    with suppress(OSError), atomic(kept) as temporary:
+        temporary.write_bytes(packed)
+    return base64.b64encode(packed).decode()
 
 
-def _error(value: float) -> str:
-    return f"{value:+.{2 if abs(value) < 0.01 else 1}%}".replace("-", "−")
-
-
-def _share(value: float) -> str:
-    """Only all is 100%, and only none is 0%."""
-    return f"{value:.0%}" if value in (0, 1) else f"{min(max(value, 0.001), 0.999):.1%}"
+def _prose(text: str) -> Markup:
+    """Escaped text, with what stands between backticks set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))

@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from rsa_kernels.report import canvas
+from rsa_kernels.report.figures import chart
+from rsa_kernels.report.figures.chart import Chart, Line, Mark, Panel, Scale
 from rsa_kernels.report.results import Results
 
 SOURCES = ("mass", "stiffness", "eccentricity", "combined")
@@ -82,24 +81,20 @@ def beside_printed(results: Results, settings: dict[str, Any]) -> list[dict[str,
     return rows
 
 
-def draw_printed(rows: list[dict[str, Any]]) -> Figure:
-    tables = list(dict.fromkeys(row["table"] for row in rows))
-    figure, axes = canvas.panels(
-        len(tables), "CoV by complex modes, beside the tables of Ghafory-Ashtiany and Singh", ""
-    )
-    entries = {}
-    for own, table in zip(axes, tables):
+def printed_chart(rows: list[dict[str, Any]]) -> Chart:
+    panels = []
+    for table in dict.fromkeys(row["table"] for row in rows):
         x, ours, printed = (
             np.array([r[key] for r in rows if r["table"] == table]) for key in ("eccentricity", "ours", "printed")
         )
-        for index, (source, colour) in enumerate(zip(SOURCES, (*canvas.COLOURS[:3], "black"))):
-            entries[source] = own.plot(x, ours[:, index], color=colour)[0]
-            own.plot(x, printed[:, index], "o", color=colour, mfc="none")
-        own.set_title(f"Table {table}: {TABLES[table][0]}")
-        canvas.set_scale(own, "x", x)
-    canvas.label_outer(axes, "eccentricity e/r", "CoV [%]")
-    canvas.legend(figure, entries | {"as printed": Line2D([], [], ls="", marker="o", color="black", mfc="none")})
-    return figure
+        styles = list(zip((*chart.COLOURS[:3], "black"), SOURCES))
+        marks: list[Mark] = [Line(x, own, *style) for own, style in zip(ours.T, styles)]
+        for own, (colour, source) in zip(printed.T, styles):
+            marks.append(Line(x, own, colour, "as printed" * (source == "combined"), "", "o"))
+        scales = chart.scale_of("eccentricity e/r", x), Scale("CoV [%]")
+        panels.append(Panel(marks, *scales, f"Table {table}: {TABLES[table][0]}"))
+    title = "CoV by complex modes, beside the tables of Ghafory-Ashtiany and Singh"
+    return Chart("beside_printed_tables", title, "", panels)
 
 
 def printed_tables(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
-"""Reading parts of a dataset that may be too large to hold, and naming them for people."""
+"""Reading parts of a dataset that may be too large to hold."""
 
+import json
 import math
 from functools import cached_property
 from typing import Any
@@ -7,67 +8,114 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, IntArray, expand
+from rsa_kernels.errors import InputError
+from rsa_kernels.inputs import units
 from rsa_kernels.pipeline.jobs import netcdf
+from rsa_kernels.pipeline.jobs.slabs import SLAB_VALUES
 
 #: Positions by dimension.
 Place = dict[str, int]
-_READ_VALUES = 4_000_000
-_UNITS = {"1": "", "m s-2": "m/s²", "m/s^2": "m/s²", "m s-1": "m/s", "rad s-1": "rad/s", "rad2 s-2": "rad²/s²"}
+CASE, DRAW = "case", "draw"
+_READ_VALUES = SLAB_VALUES
 
 
 class Results:
     def __init__(self, dataset: Any) -> None:
         self.dataset = dataset
+        self.kind: str = dataset.kind
+        self.settings: dict[str, Any] = json.loads(dataset.settings)
         self.status: IntArray = np.asarray(dataset["status"][...])
         self.axes: tuple[str, ...] = dataset["status"].dimensions
         self.labels = {dim: netcdf.labels_of(dataset, dim) for dim in dataset.dimensions}
         self.names = netcdf.result_names(dataset)
+        self._dims = {name: own.dimensions for name, own in dataset.variables.items()}
+        self._beside: dict[str, list[Any]] = {}
+        #: The variables that have a value at each point, unlike statistics over draws or records.
+        self.by_point = [name for name in self.names if self.dims(name)[: len(self.axes)] == self.axes]
 
     def dims(self, name: str) -> tuple[str, ...]:
-        return self.dataset[name].dimensions
+        return self._dims[name]
+
+    def inner(self, name: str) -> tuple[str, ...]:
+        return tuple(dim for dim in self.dims(name) if dim not in self.axes)
 
     def unit(self, name: str) -> str:
         unit = getattr(self.dataset[name], "units", "")
-        return _UNITS.get(unit, unit)
+        return "" if unit == "1" else unit
 
     def description(self, name: str) -> str:
         return self.dataset[name].long_name
 
-    def is_numeric(self, dim: str) -> bool:
-        return not isinstance(self.labels[dim][0], str)
+    def beside(self, dim: str) -> list[str]:
+        """The settings of cases and draws, and the names of storeys."""
+        return netcdf.coordinates_along(self.dataset, dim)
+
+    def labels_of(self, name: str) -> list[Any]:
+        """Of a dimension, or of what stands beside one."""
+        if name not in self.labels and name not in self._beside:
+            self._beside[name] = netcdf.labels_of(self.dataset, name)
+        return self.labels.get(name) or self._beside[name]
+
+    def is_numeric(self, name: str) -> bool:
+        """Cases and draws may be numbered, but have no order."""
+        return not (name in (CASE, DRAW) and name in self.axes) and self.dataset[name].dtype is not str
+
+    def is_continuous(self, name: str) -> bool:
+        return self.is_numeric(name) and self.dataset[name].dtype.kind == "f"
 
     def is_error(self, name: str) -> bool:
         """Whether this is another variable's relative error. A standard error is not."""
-        return name.endswith("_error") and name.removesuffix("_error") in self.names and self.unit(name) == ""
+        compared = name.removesuffix("_error")
+        known = name != compared and name in self.names and compared in self.names
+        return known and self.unit(name) == "" and self.dims(name) == self.dims(compared)
 
     def reference(self, name: str) -> str | None:
         return getattr(self.dataset[name], "reference_approach", None)
 
     def best_approach(self, name: str) -> int:
-        """The position of the reference, or else of the most exact approach there is."""
-        labels = self.labels["approach"]
+        """The position of the reference, or else of the most exact approach there is; 0 without approaches."""
+        labels = self.labels["approach"] if "approach" in self.dims(name) else [None]
         known = [label for label in (self.reference(name), "complex_modes", "cqc") if label in labels]
         return labels.index(known[0]) if known else len(labels) - 1
 
-    def label(self, dim: str, index: int) -> str:
-        value = self.labels[dim][index]
-        return value if isinstance(value, str) else f"{value:.6g} {self.unit(dim)}".strip()
+    def point(self, index: int) -> Place:
+        """Of the flattened grid."""
+        return dict(zip(self.axes, map(int, np.unravel_index(index, self.status.shape)))) if self.axes else {}
 
-    def where(self, place: Place) -> str:
-        return ", ".join(f"{dim} {self.label(dim, index)}" for dim, index in place.items())
+    def position(self, dim: str, value: Any) -> int | None:
+        """Of the label that equals a value, or of the nearest number."""
+        labels = self.labels[dim]
+        if isinstance(labels[0], str):
+            return labels.index(str(value)) if str(value) in labels else None
+        try:
+            number = units.quantity(value, self.unit(dim)) if isinstance(value, str) else value
+            return int(np.abs(np.array(labels) - float(number)).argmin())
+        except (InputError, TypeError, ValueError):
+            return None
 
     def take(self, name: str, index: dict[str, IntArray]) -> FloatArray:
         """A variable at ascending positions along each of its dimensions, read in boxes of bounded size."""
         sides = [index[dim] for dim in self.dims(name)]
-        if math.prod(int(side[-1] - side[0]) + 1 for side in sides) <= _READ_VALUES:
+        shape = self.dataset[name].shape
+        first = next((axis for axis, side in enumerate(sides) if len(side) > 1), len(sides))
+        if (
+            first == len(sides)
+            or int(sides[first][-1] - sides[first][0] + 1) * math.prod(shape[first + 1 :]) <= _READ_VALUES
+        ):
             box = np.asarray(self.dataset[name][tuple(slice(side[0], side[-1] + 1) for side in sides) or ...])
             return box[np.ix_(*(side - side[0] for side in sides))]
-        axis, dim = next((axis, dim) for axis, dim in enumerate(self.dims(name)) if len(index[dim]) > 1)
-        return np.concatenate([self.take(name, index | {dim: half}) for half in np.array_split(index[dim], 2)], axis)
+        dim = self.dims(name)[first]
+        return np.concatenate([self.take(name, index | {dim: half}) for half in np.array_split(index[dim], 2)], first)
 
-    def first_modes(self, name: str, point: Place, count: int) -> FloatArray:
-        index = {axis: np.array([at]) for axis, at in point.items()}
-        return self.take(name, index | {"mode": np.arange(len(self.labels["mode"]))[:count]}).ravel()
+    def at(self, name: str, place: Place, *free: str) -> FloatArray:
+        """A variable along the `free` dimensions, in that order, and at a place on the others."""
+        dims = self.dims(name)
+        index = {
+            dim: np.arange(len(self.labels[dim])) if dim in free else np.array([place.get(dim, 0)]) for dim in dims
+        }
+        order = [dims.index(dim) for dim in free if dim in dims]
+        values = np.moveaxis(self.take(name, index), order, range(len(order)))
+        return values.reshape([len(index[dim]) if dim in dims else 1 for dim in free])
 
     def has_mean_over(self, name: str, dim: str | None) -> bool:
         """Whether this dimension runs over a suite of records, whose mean the dataset holds."""
@@ -80,7 +128,7 @@ class Results:
         distance = np.where(self.status == 0, np.float32(0), np.float32(len(shape) + 1))
         for axis, length in enumerate(shape):
             distance += expand(np.abs(np.arange(length) - length // 2) / length, len(shape) - 1 - axis)
-        return dict(zip(self.axes, map(int, np.unravel_index(distance.argmin(), shape))))
+        return self.point(int(distance.argmin()))
 
 
 def spread(length: int, most: int) -> IntArray:

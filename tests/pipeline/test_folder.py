@@ -17,8 +17,9 @@ STRONGER = STUDY | {"motion": EC8 | {"pga": 6}}
 RESULTS = {
     "report.html",
     "a/data.nc",
+    "a/findings.json",
     "a/tables/psa.csv",
-    *(f"a/figures/{name}.{suffix}" for name in ("inputs", "psa") for suffix in ("png", "svg")),
+    *(f"a/figures/{name}.{suffix}" for name in ("inputs", "psa", "summary") for suffix in ("png", "svg")),
 }
 
 

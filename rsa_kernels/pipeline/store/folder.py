@@ -26,6 +26,8 @@ STORE = ".store"
 #: What each study publishes, in order. The report is a fourth product, of the whole run.
 STAGES = ("data", "tables", "figures")
 REPORT = "report"
+#: Published with a study's figures.
+FINDINGS = "findings.json"
 HASH = "[0-9a-f]{24}"
 PARTIAL = ".partial"
 _PACKAGE = Path(__file__).parents[2]

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
-from rsa_kernels.pipeline.store.folder import REPORT, STAGES, Store, read_json, slug, write_json
+from rsa_kernels.pipeline.store.folder import FINDINGS, REPORT, STAGES, Store, digest, read_json, slug, write_json
 from rsa_kernels.pipeline.store.notices import REMOVED
 from rsa_kernels.pipeline.store.ownership import NOTES, SEAL, checksum, is_ours, is_plain_file, sealed
 
@@ -119,10 +119,16 @@ def _tables(store: Store, folder: Path, kind: str) -> Iterator[Path]:
 
 
 def _figures(folder: Path, kind: str) -> Iterator[Path]:
-    """Those with the name of one of the study's figures, in the very form that we save."""
+    """Those with the name of one of the study's figures, in the very form that we save; and its findings."""
     from rsa_kernels.studies.registry import KINDS
 
-    names, report = {"inputs", *(own.name for own in KINDS[kind].FIGURES)}, _content(folder.parent / "report.html")
+    findings = read_json(folder / FINDINGS) if is_plain_file(folder / FINDINGS) else {}
+    if findings.pop("checksum", None) == digest(findings):
+        yield folder / FINDINGS
+    names, report = (
+        {"inputs", "summary", *(own.name for own in KINDS[kind].FIGURES)},
+        _content(folder.parent / "report.html"),
+    )
     for path in (folder / "figures").glob("*"):
         linked = f'href="{quote(folder.name)}/figures/{quote(path.name)}"'.encode() in report
         in_form = {".png": _is_picture, ".svg": _is_drawing}.get(path.suffix)

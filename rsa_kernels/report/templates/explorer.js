@@ -3,7 +3,7 @@
 (() => {
   const NONE = "(none)";
   const escaped = (text) => String(text).replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
-  const shown = (value) => (typeof value === "number" ? String(Number(value.toPrecision(6))) : value);
+  const shown = (value) => (typeof value === "number" ? String(Number(value.toPrecision(3))) : value);
   const withUnit = (name, unit) => (unit ? `${name} [${unit}]` : name);
   const isNumeric = (dim) => typeof dim.labels[0] === "number";
   const element = (tag, properties, ...children) => {
@@ -29,7 +29,7 @@
   }
 
   function axisLayout(dim) {
-    const title = { text: escaped(withUnit(dim.name, dim.unit)) };
+    const title = { text: escaped(withUnit(dim.title, dim.unit)) };
     if (!isNumeric(dim)) return { title, type: "category", automargin: true };
     const sorted = ascending(dim).map((index) => dim.labels[index]);
     const [low, middle, high] = [sorted[0], sorted[sorted.length >> 1], sorted.at(-1)];
@@ -43,14 +43,14 @@
     const layout = { margin: { t: 30, r: 20 }, xaxis: axisLayout(x), hovermode: "closest" };
     const trace = { x: ticks(x) };
     if (y) {
-      const error = variable.name.endsWith("_error") && !variable.name.endsWith("_standard_error");
+      const { error } = variable;
       Object.assign(trace, {
         type: "heatmap",
         y: ticks(y),
         z: ascending(y).map((j) => row({ ...place, [y.name]: j })),
         colorscale: error ? [[0, "#b2182b"], [0.5, "#f7f7f7"], [1, "#2166ac"]] : "Viridis",
-        colorbar: { title: { text: title, side: "right" }, tickformat: error ? "+.2~%" : "" },
-        hovertemplate: `${escaped(x.name)} %{x}<br>${escaped(y.name)} %{y}<br>${title} %{z:.6~g}<extra></extra>`,
+        colorbar: { title: { text: title, side: "right" } },
+        hovertemplate: `${escaped(x.title)} %{x}<br>${escaped(y.title)} %{y}<br>${title} %{z:,.3~r}<extra></extra>`,
         hoverongaps: false,
       }, error ? { zmid: 0 } : {});
       Object.assign(layout, { yaxis: axisLayout(y), plot_bgcolor: "#bbb" });
@@ -61,9 +61,9 @@
         mode: isNumeric(x) ? "lines+markers" : "markers",
         y: row(place),
         line: { color: "#0072B2" },
-        hovertemplate: `${escaped(x.name)} %{x}<br>${title} %{y:.6~g}<extra></extra>`,
+        hovertemplate: `${escaped(x.title)} %{x}<br>${title} %{y:,.3~r}<extra></extra>`,
       });
-      layout.yaxis = { title: { text: title }, automargin: true, exponentformat: "e" };
+      layout.yaxis = { title: { text: title }, automargin: true, exponentformat: "power" };
     }
     Plotly.react(plot, [trace], layout, { displayModeBar: false, responsive: true });
   }
@@ -88,7 +88,7 @@
       input.value = order.indexOf(place[dim.name]);
       input.oninput = () => (update(dim, order[input.value]), show());
       const thinned = order.length < dim.length ? ` (${order.length} of ${dim.length})` : "";
-      controls.append(element("label", {}, dim.name + thinned, output, input));
+      controls.append(element("label", {}, dim.title + thinned, output, input));
       show();
     }
 
@@ -101,11 +101,12 @@
       const usual = others.find((dim) => dim.grid && isNumeric(dim));
       const y = state.y === NONE ? undefined : (others.find((dim) => dim.name === state.y) ?? usual);
       const held = variable.dims.filter((dim) => dim !== x && dim !== y);
-      const place = Object.fromEntries(held.map((dim) => [dim.name, Math.max(0, dim.labels.indexOf(state.held.get(dim.name)))]));
+      const position = (dim) => (dim.labels.includes(state.held.get(dim.name)) ? dim.labels.indexOf(state.held.get(dim.name)) : dim.start);
+      const place = Object.fromEntries(held.map((dim) => [dim.name, position(dim)]));
 
       function update(dim, position) {
         if (dim) state.held.set(dim.name, dim.labels[(place[dim.name] = position)]);
-        const where = held.map((own) => `${own.name} ${shown(own.labels[place[own.name]])}`).join(", ");
+        const where = held.map((own) => `${own.title} ${shown(own.labels[place[own.name]])} ${own.unit}`.trim()).join(", ");
         const single = x ? "" : `: ${shown(valueAt(variable, place) ?? "no value")}`;
         readout.textContent = `${withUnit(variable.title, variable.unit)}${where && " at "}${where}${single}`;
         plot.hidden = !x;
@@ -127,5 +128,15 @@
     build();
   }
 
-  document.querySelectorAll(".explorer").forEach(explore);
+  // Plotly is most of the page, so it is kept compressed until the first explorer is opened.
+  let plotly;
+  async function unpack() {
+    const bytes = Uint8Array.from(atob(document.getElementById("plotly").textContent), (c) => c.charCodeAt(0));
+    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+    document.head.append(element("script", { textContent: await new Response(stream).text() }));
+  }
+
+  for (const root of document.querySelectorAll(".explorer")) {
+    root.addEventListener("toggle", () => (plotly ??= unpack()).then(() => explore(root)), { once: true });
+  }
 })();

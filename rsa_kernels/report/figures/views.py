@@ -6,21 +6,20 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import BoolArray, FloatArray, IntArray
-from rsa_kernels.errors import InputError
-from rsa_kernels.inputs import units
-from rsa_kernels.report.findings import Extremes
-from rsa_kernels.report.results import Place, Results, spread
+from rsa_kernels.report.findings import roles as standing
+from rsa_kernels.report.findings.study import Findings
+from rsa_kernels.report.results import DRAW, Place, Results, spread
+from rsa_kernels.report.words.voice import Voice
 from rsa_kernels.studies.contract import ROOF, Figure
 
 _MOST_PANELS, _MOST_CURVES, _MOST_RECORDS, _MOST_POINTS, _MOST_CELLS, _MOST_WORDS = 12, 8, 60, 2000, 300, 30
-_USUAL_LABELS = {"part": "total", "source": "combined"}
 
 
 @dataclass(frozen=True)
 class View:
     """A figure with its roles settled. Arrays are (panel, curve, x); for a map, the curve is the vertical axis."""
 
-    results: Results
+    voice: Voice
     figure: Figure
     style: str
     roles: tuple[str | None, str | None, str | None]
@@ -29,22 +28,26 @@ class View:
     _read: dict[str, FloatArray] = field(default_factory=dict)
 
     @property
+    def results(self) -> Results:
+        return self.voice.results
+
+    @property
     def is_error(self) -> bool:
         return self.results.is_error(self.figure.variable)
 
     @property
-    def in_per_cent(self) -> bool:
-        return self.is_error or self.figure.variable.endswith("_cov")
+    def held(self) -> Place:
+        return {dim: int(at[0]) for dim, at in self.index.items() if dim not in self.roles and len(at) == 1}
 
     @property
     def subtitle(self) -> str:
-        held = {dim: int(at[0]) for dim, at in self.index.items() if dim not in self.roles and len(at) == 1}
         thinned = [
-            f"{len(self.index[dim])} of {len(self.results.labels[dim])} values of {dim}"
+            f"{len(self.index[dim])} of {len(self.results.labels[dim])} values of {self.voice.name(dim)}"
             for dim in filter(None, self.roles)
             if len(self.index[dim]) < len(self.results.labels[dim]) - (dim == "approach")
+            and dim not in self.figure.select
         ]
-        return ", ".join(filter(None, [self.results.where(held), "top storey" * self.roof, *thinned]))
+        return ", ".join(filter(None, [self.voice.where(self.held), "top storey" * self.roof, *thinned]))
 
     def labels(self, role: int) -> list[Any]:
         dim = self.roles[role]
@@ -52,7 +55,7 @@ class View:
 
     def texts(self, role: int) -> list[str]:
         dim = self.roles[role]
-        return [self.results.label(dim, at) for at in self.index[dim]] if dim else [""]
+        return [self.voice.label(dim, at) for at in self.index[dim]] if dim else [""]
 
     def values(self, name: str) -> FloatArray:
         if name not in self._read:
@@ -78,40 +81,57 @@ class View:
         return np.zeros(self.values(self.figure.variable).shape, dtype=bool)
 
 
-def views(results: Results, figures: tuple[Figure, ...], at: dict[str, Any], errors: list[Extremes]) -> list[View]:
+def views(found: Findings, voice: Voice, figures: tuple[Figure, ...], at: dict[str, Any]) -> list[View]:
     """The kind's figures that have data; and, if few do, plain ones of the variables that were kept."""
+    results = found.results
 
     def fitted(wanted: list[Figure] | tuple[Figure, ...]) -> list[View]:
         distinct: dict[tuple[Any, ...], View] = {}
-        for view in (_view(results, own, at, errors) for own in wanted if own.variable in results.names):
+        for view in (_view(found, voice, own, at) for own in wanted if can_draw(results, own)):
             if view and not np.isnan(view.values(view.figure.variable)).all():
                 distinct.setdefault((view.figure.variable, view.roles, view.subtitle), view)
         return list(distinct.values())
 
-    found = fitted(figures)
-    if len(found) < 2:
-        taken = {name for view in found for name in (view.figure.variable, view.figure.name)}
-        others = [name for name in results.names if name not in taken][:6]
+    shown = fitted(figures)
+    if len(shown) < 2:
+        taken = {name for view in shown for name in (view.figure.variable, view.figure.name)}
+        others = [name for name in results.names if name not in taken and not _is_over_draws(results, name)][:6]
         plain = [Figure(name, results.description(name), name, hue="approach") for name in others]
-        found += fitted(
-            [replace(own, style="map", panels="approach") if results.is_error(own.name) else own for own in plain]
+        shown += fitted(
+            [replace(own, style="map", panels="approach") if _suits_a_map(results, own.name) else own for own in plain]
         )
-    return found
+    return sorted(
+        shown, key=lambda view: standing.moves_with_ground(results, view.figure.variable.removesuffix("_error"))
+    )
 
 
-def _view(results: Results, figure: Figure, at: dict[str, Any], errors: list[Extremes]) -> View | None:
-    name, dims = figure.variable, results.dims(figure.variable)
-    if figure.style == "pairs" and figure.x[0] not in results.names:
-        return None
+def can_draw(results: Results, figure: Figure) -> bool:
+    wanted = [figure.variable, *figure.x[: figure.style == "pairs"]]
+    return set(wanted) <= set(results.names) and figure.needs in (None, *results.dataset.variables)
+
+
+def _is_over_draws(results: Results, name: str) -> bool:
+    return DRAW in results.axes and DRAW not in results.dims(name)
+
+
+def _suits_a_map(results: Results, name: str) -> bool:
+    long = [axis for axis in results.axes if results.is_numeric(axis) and len(results.labels[axis]) > _MOST_CURVES]
+    return results.is_error(name) or (len(long) > 1 and not results.inner(name))
+
+
+def _view(found: Findings, voice: Voice, figure: Figure, at: dict[str, Any]) -> View | None:
+    results, name = found.results, figure.variable
+    dims = results.dims(name)
     index = {dim: np.arange(len(results.labels[dim])) for dim in dims}
     if "approach" in dims and results.is_error(name):
         index["approach"] = np.delete(index["approach"], results.best_approach(name))
-    if "approach" in figure.select:
-        wanted = [results.labels["approach"][i] == figure.select["approach"] for i in index["approach"]]
-        index["approach"] = index["approach"][wanted]
+    for dim, wanted in figure.select.items():
+        if dim in dims and (dim == "approach" or isinstance(wanted, list)):
+            kept = wanted if isinstance(wanted, list) else [wanted]
+            index[dim] = index[dim][[results.labels[dim][own] in kept for own in index[dim]]]
     if not all(map(len, index.values())):
         return None
-    style, roles = _roles(results, figure, [dim for dim in dims if len(index[dim]) > 1], set(at))
+    style, roles = _roles(results, figure, [dim for dim in dims if len(index[dim]) > 1 and dim != DRAW], set(at))
     suite = results.has_mean_over(name, roles[1])
     curves = _MOST_CELLS if style == "map" else _MOST_RECORDS if suite else _MOST_CURVES
     if curves == _MOST_CURVES and roles[1] and results.is_numeric(roles[1]) and len(index[roles[1]]) > 6:
@@ -127,12 +147,17 @@ def _view(results: Results, figure: Figure, at: dict[str, Any], errors: list[Ext
     choices = figure.select | at
     held = [dim for dim in dims if dim not in roles and len(index[dim]) > 1]
     roof = "storey" in held and choices.get("storey") == ROOF
-    chosen = {dim: found for dim in held if (found := _position(results, dim, choices.get(dim))) in index[dim].tolist()}
-    usual = _usual_place(results, name, errors, {dim: own for dim, own in chosen.items() if own is not None})
+    asked = {dim: results.position(dim, choices[dim]) for dim in held if choices.get(dim, ROOF) != ROOF}
+    chosen = {dim: own for dim, own in asked.items() if own is not None and own in index[dim]}
+    only = int(index["approach"][0]) if len(index.get("approach", ())) == 1 else None
+    usual = _usual_place(found, name, chosen.get("approach", only))
     for dim in held:
         if not (roof and dim == "storey"):
-            index[dim] = np.array([chosen.get(dim, usual.get(dim, index[dim][0]))])
-    return View(results, figure, style, roles, index, roof)
+            index[dim] = np.array([chosen.get(dim, usual[dim] if usual.get(dim) in index[dim] else index[dim][0])])
+    view = View(voice, figure, style, roles, index, roof)
+    if roles[0] in results.axes and ((values := view.values(name)) == values[:1]).all():  # One panel says it all.
+        return View(voice, figure, style, (None, *roles[1:]), index | {str(roles[0]): index[str(roles[0])][:1]}, roof)
+    return view
 
 
 def _roles(
@@ -164,29 +189,13 @@ def _roles(
     return style, (first(figure.panels, *spare), hue, x)
 
 
-def _usual_place(results: Results, name: str, errors: list[Extremes], chosen: Place) -> Place:
-    """Where an error is most unconservative; for any other variable, the middle of the grid."""
-    place = dict(results.middle)
-    for dim, label in _USUAL_LABELS.items():
-        if label in results.labels.get(dim, ()):
-            place[dim] = results.labels[dim].index(label)
-    own = [e for e in errors if e.variable == name and all(chosen.get(dim, at) == at for dim, at in e.group.items())]
-    if own:
-        worst = min(own, key=lambda error: error.low)
-        return place | worst.group | worst.low_at
-    return place | ({"approach": results.best_approach(name)} if "approach" in results.labels else {})
-
-
-def _position(results: Results, dim: str, value: Any) -> int | None:
-    """The label that equals a value, or the nearest number."""
-    labels = results.labels[dim]
-    if not results.is_numeric(dim):
-        return labels.index(str(value)) if str(value) in labels else None
-    try:
-        unit = getattr(results.dataset[dim], "units", "1")
-        number = (
-            units.quantity(value, "" if unit == "1" else unit) if isinstance(value, str) and value != ROOF else value
-        )
-        return int(np.abs(np.array(labels) - float(number)).argmin())
-    except (InputError, TypeError, ValueError):
-        return None
+def _usual_place(found: Findings, name: str, approach: int | None) -> Place:
+    """The point of its worst error, or else the middle of the grid; and there, where a value is largest."""
+    results = found.results
+    place = standing.whole(results, name) | results.middle
+    if results.is_error(name):
+        return place | found.worst_place(name.removesuffix("_error"), approach)
+    if name in found.extents:
+        place = found.extents[name].place | place
+    worst = {dim: at for dim, at in found.worst_place(name).items() if dim in results.axes}
+    return place | worst | {"approach": results.best_approach(name)}

@@ -1,0 +1,1 @@
+"""Figures: first as plain data, and then drawn if that has changed."""

@@ -1,0 +1,59 @@
+"""Which responses and approaches lead a finding, and when a response is too small to matter."""
+
+from rsa_kernels.report.results import Place, Results
+
+#: A value below this share of the same response's largest at that point is negligible.
+NEGLIGIBLE = 0.05
+#: Side effects, whose weight shows in the edges' and frames' responses. Each is also negligible below another
+#: response's largest value times a factor: a lever of 0.25 m, a twist that adds 5% at 25 m, and 5%.
+SIDE_EFFECTS = {
+    "torque": ("shear", 0.25),
+    "rotation": ("displacement", 0.002),
+    "cross_displacement": ("displacement", 0.05),
+}
+#: What structures are sized by. Its size at one point says nothing of what matters at another.
+MAIN = (
+    *("ductility", "drift", "displacement", "shear", "frame_shear", "overturning_moment"),
+    *("bending_moment", "support_moment", "reaction", "column_moment"),
+)
+#: The methods that the kinds are about, which a finding starts from.
+SUBJECTS = (
+    *("icqc", "complex_modes", "normal_modes", "correction", "berrah", "agarwal_gupta"),
+    *("truncated", "truncated_as_printed", "gaussian", "cqc"),
+)
+#: Approaches that check a result, or answer another question. They neither lead a finding nor are advised.
+ASIDE = ("monte_carlo", "worst_pattern")
+#: The labels that stand for the whole of a response.
+WHOLE = {"part": "total", "source": "combined"}
+
+
+def whole(results: Results, name: str) -> Place:
+    """Where a variable is the whole response, along dimensions that also hold its parts."""
+    parted = (dim for dim in results.inner(name) if len(results.labels[dim]) > 1)
+    return {dim: results.labels[dim].index(WHOLE[dim]) for dim in parted if WHOLE.get(dim) in results.labels[dim]}
+
+
+def moves_with_ground(results: Results, name: str) -> bool:
+    """A total displacement holds the ground's own rigid movement, which strains nothing."""
+    return name.endswith("displacement") and "part" in whole(results, name)
+
+
+def rank(results: Results, name: str) -> int:
+    """0 for a response that may lead a finding. A higher rank leads only if there is no lower."""
+    if moves_with_ground(results, name):
+        return 3
+    stem, second = name.removesuffix("_cov").removesuffix("_rms"), name.endswith("_rms")
+    derived = stem not in MAIN and stem.startswith((*(f"{own}_" for own in (*MAIN, *SIDE_EFFECTS)), "torsion_"))
+    return second + 2 * (stem in SIDE_EFFECTS or ((derived or stem.endswith("rotation")) and results.kind != "custom"))
+
+
+def sampled_approach(results: Results, name: str) -> str | None:
+    """The approach that a response's standard error belongs to."""
+    return "monte_carlo" if "monte_carlo" in results.labels.get("approach", ()) else results.reference(name)
+
+
+def standard_error(results: Results, name: str) -> str | None:
+    """The variable that holds the sampling error behind a response's errors."""
+    known = (f"{name}_standard_error", *["simulated_correction_standard_error"] * name.endswith("correction"))
+    wanted = tuple(dim for dim in results.dims(name) if dim != "approach")
+    return next((own for own in known if own in results.names and results.dims(own) == wanted), None)

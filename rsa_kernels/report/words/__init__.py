@@ -1,0 +1,1 @@
+"""Saying it in an engineer's words and units."""

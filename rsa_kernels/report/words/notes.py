@@ -1,0 +1,191 @@
+"""What else belongs on the first page: warnings that change the answer, and findings beside the errors."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsa_kernels.report.findings import asides, roles
+from rsa_kernels.report.findings.asides import Coverage, Flag
+from rsa_kernels.report.findings.study import Findings, Lead
+from rsa_kernels.report.results import DRAW
+from rsa_kernels.report.words import names
+from rsa_kernels.report.words.names import capital, listed
+from rsa_kernels.report.words.quantities import PER_CENT, number, percent, share, signed
+from rsa_kernels.report.words.voice import Voice
+from rsa_kernels.studies.contract import REASONS
+
+#: ASCE 7's limits on the torsion ratio.
+_IRREGULAR = {1.4: "extreme torsional irregularity", 1.2: "torsional irregularity"}
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    warns: bool = False
+    line: str = ""  # to add to the study
+
+
+def notes(found: Findings, voice: Voice, bounds: list[Coverage]) -> list[Note]:
+    makers = (_search, _between, _bias, _rigid, _peak_correction, _governing, _torsion, _draws, _source)
+    return [*(note for maker in makers for note in maker(found, voice)), *_bounds(bounds, voice)]
+
+
+def flag_notes(flags: list[Flag], voice: Voice) -> list[Note]:
+    results, found = voice.results, []
+    for own in flags:
+        noun = "draws" if results.axes == (DRAW,) else "points"
+        count = f"{own.count:,} of {results.status.size:,} {noun} {'has' if own.count == 1 else 'have'}"
+        opening = (
+            f"{count} {'no result' if own.failed else 'a warning'}"
+            if results.status.size > 1
+            else "No result"
+            if own.failed
+            else "Warning"
+        )
+        found.append(Note(f"{opening}: {REASONS[own.name]}.", warns=True))
+    return found
+
+
+def _search(found: Findings, voice: Voice) -> Iterator[Note]:
+    if search := found.search:
+        results = found.results
+        error = results.is_error(search.variable)
+        value = signed(search.value) if error else voice.unit(search.variable)(search.value)
+        what = names.response(search.variable.removesuffix("_error") if error else search.variable)
+        where = ", ".join(voice.named(dim, voice.value(dim, at)) for dim, at in search.at.items() if dim != "approach")
+        by = f" by {voice.approach(search.at['approach'])}" if "approach" in search.at else ""
+        what = f"the {search.goal} {'error in ' * error}{what}{by}"
+        text = f"A search of {names.counted(search.evaluations, 'point')} finds {what}, {value}"
+        yield Note(f"{text}{f' at {where}' * bool(where)}. That is the worst found, not a proof.", warns=error)
+
+
+def _between(found: Findings, voice: Voice) -> Iterator[Note]:
+    if not (lead := found.lead):
+        return
+    if lead.safe and found.refuted(lead.safe, lead.verdict):
+        yield Note("That place lies between the points of the safe range, which therefore holds only at them.", True)
+    elif lead.hiding:
+        doubt = ", and the safe range may not hold there" * lead.coarse
+        axes = listed([voice.name(axis) for axis in lead.hiding])
+        text = f"The grid is coarse in {axes}: a worse case may lie between its points{doubt}."
+        yield Note(f"{text} To look for it, add", True, search_line(found, lead))
+    elif lead.coarse:
+        text = "The grid is too coarse to trust the safe range between its points."
+        yield Note(text, True) if found.search else Note(f"{text} To test it, add", True, search_line(found, lead))
+
+
+def search_line(found: Findings, lead: Lead) -> str:
+    def word(text: str) -> str:
+        plain = re.fullmatch(r"[a-z_]\w{3,}|abs|cqc", text, re.ASCII) and text not in ("true", "false", "null")
+        return text if plain else json.dumps(text, ensure_ascii=False)
+
+    verdict, results = lead.verdict, found.results
+    held = {"approach": verdict.approach} if "approach" in results.dims(verdict.response) else {}
+    held |= {dim: results.labels[dim][at] for dim, at in verdict.held.items()}
+    at = f", at: {{{', '.join(f'{dim}: {word(label)}' for dim, label in held.items())}}}" * bool(held)
+    goal = "least" if verdict.worst(found.tolerance) is verdict.low else "largest"
+    return f"search: {{{goal}: {word(verdict.response + '_error')}{at}}}"
+
+
+def _bias(found: Findings, voice: Voice) -> Iterator[Note]:
+    if found.results.kind == "ductility" and found.lead:
+        means = sorted(own.mean for own in found.verdicts if own.response == "ductility")
+        if means and means[-1] < 0:
+            sizes = " to ".join(dict.fromkeys(map(percent, (means[-1], means[0]))))
+            yield Note(f"Every linearisation here underestimates the demand, on average by {sizes}.", True)
+
+
+def _rigid(found: Findings, voice: Voice) -> Iterator[Note]:
+    if found.lead and roles.moves_with_ground(found.results, found.lead.verdict.response):
+        text = "A total displacement is mostly the ground's own movement, which strains nothing."
+        yield Note(f"{text} Keep the forces among the `outputs` to judge a design.", True)
+
+
+def _peak_correction(found: Findings, voice: Voice) -> Iterator[Note]:
+    if found.results.kind == "spectrum_correction" and not any(v.response == "peak_correction" for v in found.verdicts):
+        yield Note("Design with `peak_correction` or `peak_spectrum`: the plain correction is too low in its troughs.")
+
+
+def _governing(found: Findings, voice: Voice) -> Iterator[Note]:
+    """For one structure: its largest responses, and the shift of the mass that gives each."""
+    results, parts = found.results, []
+    shown = [name for name in ("drift", "shear", "torque") if name in found.extents] or [
+        name for name in roles.MAIN if name in found.extents
+    ][:2]
+    if results.status.size > 1 or not shown or (not found.lead and len(shown) == 1):
+        return
+    for name in shown:
+        own, case = found.extents[name], ""
+        if (shifted := f"{name}_shifted") in results.names and "shift" in results.dims(shifted):
+            values = results.at(shifted, own.place | {"approach": results.best_approach(name)}, "shift")
+            if np.isfinite(values).all() and np.ptp(values) > 1e-9 * values.max():
+                case = f"mass shifted {voice.label('shift', int(values.argmax()))}"
+        where = ", ".join(filter(None, [voice.where(own.place, brief=True), case]))
+        parts.append(f"{names.response(name)} {voice.unit(name)(own.high)}" + f" ({where})" * bool(where))
+    compared = "approach" in results.dims(shown[0])
+    by = f", by {voice.approach(results.labels['approach'][results.best_approach(shown[0])])}" if compared else ""
+    yield Note(f"Governing{by}: {'; '.join(parts)}.")
+
+
+def _torsion(found: Findings, voice: Voice) -> Iterator[Note]:
+    if (own := found.extents.get("torsion_ratio")) and found.results.status.size == 1:
+        past = next(
+            (f", past ASCE 7's {limit} for {words}" for limit, words in _IRREGULAR.items() if own.high > limit), ""
+        )
+        where = voice.where(own.place, brief=True)
+        text = f"The torsion ratio reaches {number(own.high)}{f' at {where}' * bool(where)}{past}"
+        yield Note(f"{text}; taken from unsigned peaks, it can understate the twist.", bool(past))
+
+
+def _draws(found: Findings, voice: Voice) -> Iterator[Note]:
+    results, lead, main = found.results, found.lead, found.main
+    if DRAW not in results.axes or not main:
+        return
+    place, name, parts = (
+        found.worst_place(main.name) or main.place | {"approach": results.best_approach(main.name)},
+        main.name,
+        [],
+    )
+    if lead:
+        worst, name = lead.worst[lead.verdict.approach].reshape(results.status.shape), f"{name}_error"
+        others = tuple(at for at, axis in enumerate(results.axes) if axis != DRAW)
+        low, known = np.any(worst < -found.tolerance, others), np.any(~np.isnan(worst), others)
+        fraction = low.sum() / max(1, known.sum())
+        parts.append(
+            f"it is more than {PER_CENT(found.tolerance)} too low in {share(fraction)} of the draws that have a result"
+        )
+    if f"{name}_sobol" in results.names:
+        total = results.at(f"{name}_sobol", place, "effect", "factor")[1]
+        if np.isfinite(total).any():
+            factor = voice.name(results.labels["factor"][int(np.nanargmax(total))])
+            parts.append(
+                f"{'the error' if lead else 'it'} depends most on {factor} (total Sobol' index {np.nanmax(total):.2f})"
+            )
+        elif results.status.any():
+            parts.append("too many draws failed for Sobol' indices")
+    if parts:
+        yield Note(capital(listed(parts, "and")) + ".")
+
+
+def _source(found: Findings, voice: Voice) -> Iterator[Note]:
+    if found.main and (source := asides.dominant_source(found.results, found.main.name)):
+        what = names.response(found.main.name, several=True)
+        yield Note(f"{capital(source[0])} is the largest source of variation in {share(source[1])} of the {what}.")
+
+
+def _bounds(bounds: list[Coverage], voice: Voice) -> Iterator[Note]:
+    claimed = voice.results.settings.get("confidence")
+    for own in bounds:
+        order, by = min(voice.results.labels["order"]), voice.approach(own.approach)
+        peak = "largest peak" if order == 1 else f"peak of order {order}"
+        text = f"The bounds by {by} hold the true {peak} in {share(own.held)} of cases"
+        if own is not bounds[0]:
+            text = f"Those by {by} hold it in {share(own.held)}"
+        elif claimed:
+            text += f", where {PER_CENT(claimed)} is claimed"
+        if own.above:
+            text += f"; it is above them in {share(own.above / own.count)}, by up to {percent(own.excess)}"
+        yield Note(f"{text}.", own.held < (claimed or 0))
