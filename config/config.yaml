@@ -14,10 +14,13 @@ studies:
       eccentricity: {from: 0, to: 0.4, count: 41}
       frequency_ratio: {from: 0.6, to: 1.6, count: 41}
       damping: [0.02, 0.05, 0.1]
+    search: {least: drift_error, at: {approach: icqc, damping: 0.02}}  # the worst case between the grid's points
 
   cov_tables:
     title: Response variability of Ghafory-Ashtiany and Singh's building
     kind: cov
+    approaches: [normal_modes, complex_modes, sampled]
+    samples: 64
     convention: report  # as their tables; leave it out for the physical CoVs
     structure:
       type: uniform_building
@@ -37,20 +40,18 @@ studies:
         - {intensity: 0.000034839, ground_frequency: 39, ground_damping: 0.335}
     variation: {mass: 0.15, stiffness: 0.15, eccentricity: 0.15}
     grid:
-      eccentricity: [0.001, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.45, 0.5]
+      eccentricity: [0.001, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4]
 
   berrah_correction:
     title: Berrah's spectrum correction for two supports
     kind: spectrum_correction
     motion: {type: kanai_tajimi, intensity: 0.000277778, ground_frequency: 18.849556, ground_damping: 0.5}
     coherency: {type: loh_yeh, decay: 0.125}
-    outputs: {variables: [correction, antisymmetric_correction, modified_spectrum]}
-    plot: {at: {wave_speed: 500, period: 0.8}}
+    samples: 200
+    wave_speed: 500
     grid:
-      period: {from: 0.05, to: 5, count: 81, scale: log}
-      damping: [0.01, 0.05]
-      separation: {from: 0, to: 300, count: 21}
-      wave_speed: {from: 250, to: 4000, count: 17, scale: log}
+      period: {from: 0.1, to: 3, count: 25, scale: log}
+      separation: {from: 0, to: 300, count: 13}
 
   bridge:
     title: A two-span bridge under a travelling wave
