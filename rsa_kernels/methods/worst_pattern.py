@@ -17,7 +17,7 @@ from rsa_kernels.structures.floors import floor_masses, floor_movements, shift_l
 from rsa_kernels.structures.model import Structure
 
 MAX_FLOORS = 120
-_LEAST_TRIALS, _TRIALS_PER_FLOOR, _MOST_TRIALS = 2**11, 50, 2**14
+_LEAST_TRIALS, _MOST_TRIALS = 2**12, 2**14
 _REMEMBERED = 24
 _STEP = 1e-6  # of a frequency, in differences
 #: Patterns are ranked in a basis whose error, over some trial patterns, varies by no more than this.
@@ -40,10 +40,10 @@ def trial_seconds(size: int, responses: int, ordinate_seconds: float) -> float:
     return 2e-5 + size * ordinate_seconds + size**2 * (1.3e-7 + 1.5e-10 * responses) + 3e-10 * size**3
 
 
-def trial_count(size: int, floors: int, responses: int, ordinate_seconds: float) -> int:
+def trial_count(size: int, responses: int, ordinate_seconds: float) -> int:
     """It goes by sizes, never by the clock, so that a result is the same on every machine."""
     affordable = _SECONDS / trial_seconds(size, responses, ordinate_seconds)
-    return int(np.clip(affordable, max(_LEAST_TRIALS, _TRIALS_PER_FLOOR * floors), _MOST_TRIALS))
+    return int(np.clip(affordable, _LEAST_TRIALS, _MOST_TRIALS))
 
 
 def search_cost(
@@ -53,7 +53,7 @@ def search_cost(
     floors = len(floors_of(structure).plan)
     size = (structure.max_modes or 0) + 4 * floors if structure.sparse else structure.size
     size -= floors * any(axis != direction for axis in structure.uncoupled)
-    trials = min(2**floors, trial_count(size, floors, responses, ordinate_seconds))
+    trials = min(2**floors, trial_count(size, responses, ordinate_seconds))
     seconds = trials * trial_seconds(size, responses, ordinate_seconds) + min(trials, responses / 2) * analysis_seconds
     held = (
         3 * min(2**floors, _MOST_TRIALS) * (responses + floors) + 3 * _REMEMBERED * size**2 + 4 * structure.size * size
@@ -69,7 +69,7 @@ def worst_patterns(analysis: AccidentalEccentricity, ordinate_seconds: float = 0
     if np.isnan(peaks).any() or not np.any(analysis.fraction):
         return WorstPatterns(peaks[0], np.ones((responses, count)), True)
     small = _smallest_faithful(analysis)
-    budget = trial_count(small.size, count, responses, ordinate_seconds)
+    budget = trial_count(small.size, responses, ordinate_seconds)
     found = np.unique(best_signs(small, count, budget), axis=0)
     signs, peaks = np.vstack([signs, found]), np.vstack([peaks, *map(analysis.of_pattern, found)])
     best = (peaks >= peaks.max(axis=0) * (1 - 1e-10)).argmax(axis=0)  # Of mirror images, always the same one.
