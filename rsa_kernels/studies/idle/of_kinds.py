@@ -1,5 +1,6 @@
 """When the settings of a kind are idle or clipped. The first rule that holds for a setting gives the reason."""
 
+from functools import partial
 from typing import Any
 
 from rsa_kernels.studies.base import Outputs
@@ -17,6 +18,7 @@ from rsa_kernels.studies.structural import TwoWay
 
 _OF_SAMPLES = "seed samples rise_time decay_time simulation_step"
 _COLUMN_MOMENTS = [f"{own}column_moment_{end}" for own in ("", "cross_", "each_") for end in ("rms", "slope")]
+_OF_INTERVAL = ("_lower", "_shifted", "modal_correlation", "interval_coefficient")
 _STEPPED = ("monte_carlo", "time_history")
 _SPECTRAL = ResponseSpectrum | Icqc | ModalResponse
 _TAKE_RECORDS = Icqc | ModalResponse | OrderedPeaksStudy
@@ -57,9 +59,9 @@ def _uses_every_mode(point: Point, study: MultiSupportStudy) -> bool:
     return len(point.layout.labels["mode"]) >= study.model().size
 
 
-def _fewer_modes(point: Point, study: Any) -> str | None:
+def _fewer_modes(point: Point, study: Any, name: str = "modes") -> str | None:
     count = len(point.layout.labels["mode"])
-    return f"is cut to the {count} modes that the model has" if (study.modes or 0) > count else None
+    return f"is cut to the {count} modes that the model has" if (getattr(study, name) or 0) > count else None
 
 
 def _beyond_roof(point: Point, outputs: Outputs) -> str | None:
@@ -164,6 +166,13 @@ IDLE = [
     Idle(ModalResponse, "periodic_frequency", lambda p, s: not p.runs("gupta"), "only the approach `gupta` takes it"),
     Idle(ModalResponse, "rigid_frequency", _takes_no_rigid_frequency, "here only the approach `gupta` would take it"),
     Idle(Icqc, "modes", lambda p, s: not p.runs("subspace"), "only the approach `subspace` takes it"),
+    Idle(Icqc, "icqc_modes", lambda p, s: not p.runs("icqc"), "only the approach `icqc` takes it"),
+    Idle(
+        Icqc,
+        "interval",
+        lambda p, s: s.interval and not any(name.endswith(_OF_INTERVAL) for name in p.kept.variables),
+        "`outputs` keeps nothing that it adds",
+    ),
     Idle(Icqc, "accidental_eccentricity", lambda p, s: p.runs_only("nominal"), "`nominal` moves no mass"),
     Idle(Cov, "samples seed", lambda p, s: not p.runs("sampled"), "only the approach `sampled` takes it"),
     Idle(Cov, "samples seed", lambda p, s: _varying_factors(p, s) < 2, "one varying factor needs no sampling"),
@@ -249,6 +258,7 @@ IDLE = [
 
 CLIPPED = [
     Clipped(Icqc | ModalResponse | MultiSupportStudy, "modes", _fewer_modes),
+    Clipped(Icqc, "icqc_modes", partial(_fewer_modes, name="icqc_modes")),
     Clipped(ModalResponse, "periodic_frequency", _above_rigid),
     Clipped(Outputs, "storeys", _beyond_roof),
 ]
