@@ -72,7 +72,7 @@ def _add_points(dataset: Any, points: StoredPoints, axes: list[Axis]) -> None:
     names, shape = tuple(axis.name for axis in axes), tuple(len(axis.labels) for axis in axes)
     for name, variable in points.layout.variables.items():
         pieces = list(slabs(shape, math.prod(points.layout.shape(name))))
-        compress = len(pieces) < 2 or any(_shrinks(points.gather(name, own)) for own in (pieces[0], pieces[-1]))
+        compress = len(pieces) < 2 or _shrinks(points.gather(name, pieces[(len(pieces) - 1) // 2]))
         target = netcdf.add_variable(dataset, name, names, variable, compress=compress)
         for slab in pieces:
             target[slab or ...] = points.gather(name, slab)
@@ -82,7 +82,8 @@ def _add_points(dataset: Any, points: StoredPoints, axes: list[Axis]) -> None:
 
 def _shrinks(values: FloatArray) -> bool:
     """Whether compression would save a third. It takes most of a large collection's time, and full digits defy it."""
-    sample = np.ascontiguousarray(values.ravel()[:20_000]).view(np.uint8).reshape(-1, 8).T  # as HDF5 shuffles bytes
+    stretches = np.concatenate([own[:4000] for own in np.array_split(values.ravel(), 10)])
+    sample = stretches.view(np.uint8).reshape(-1, 8).T  # as HDF5 shuffles bytes
     return len(zlib.compress(sample.tobytes(), 1)) < sample.size * 2 / 3
 
 
