@@ -50,6 +50,7 @@ def tiles(box: ValueBox, batched: Collection[str], structures: int, exact: type)
     in_a_call = math.prod(length for side, length in zip(box, changing) if set(side) <= set(batched))
     if min(in_a_call, structures) >= _ENOUGH_STRUCTURES:
         batched = set(batched) - {name for side, keeps in zip(box, keeping) if keeps for name in side}
+    arrays: list[dict[str, FloatArray]]
     arrays = [{name: np.array(own, exact) for name, own in side.items() if name in batched} for side in box]
     order = np.argsort(np.logical_not(keeping), kind="stable")
 

@@ -244,7 +244,7 @@ class FrameBuilding(BuildingSettings):
     def forms(self) -> IntArray:
         frames = self._frames(self._stated())
         blocks = buildings.storey_blocks(frames.geometry, diagonal(frames.stiffness))
-        coupled = blocks[..., (0, 0, 1), (1, 2, 2)].any(axis=-2) @ (4, 8, 16)
+        coupled = np.dot(blocks[..., (0, 0, 1), (1, 2, 2)].any(axis=-2), (4, 8, 16))
         usual = self._is_ordinary(frames.stiffness) & ~buildings.is_mechanism(frames)
         return np.where(usual, super().forms() + coupled, -1)
 
