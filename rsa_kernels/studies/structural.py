@@ -19,7 +19,8 @@ from rsa_kernels.structures.floors import ACROSS, responses
 from rsa_kernels.structures.model import Labels, Responses, Structure
 from rsa_kernels.studies.base import OneMotion, Study
 from rsa_kernels.studies.contract import Caution, Coordinate, Layout, Outcome, Status, Variable
-from rsa_kernels.studies.settings.buildings import FrameBuilding, StoreyTable, UniformBuilding
+from rsa_kernels.studies.settings.buildings import StoreyTable, UniformBuilding
+from rsa_kernels.studies.settings.frames import FrameBuilding
 from rsa_kernels.studies.settings.matrices import Direction, Matrices
 from rsa_kernels.studies.settings.modal_tables import ModalTables
 from rsa_kernels.studies.settings.on_supports import Bridge, ShearFrame

@@ -3,7 +3,8 @@
 from typing import Any
 
 from rsa_kernels.studies.idle.point import Clipped, Idle, Point
-from rsa_kernels.studies.settings.buildings import Floor, FrameBuilding, UniformBuilding
+from rsa_kernels.studies.settings.buildings import UniformBuilding
+from rsa_kernels.studies.settings.frames import Floor, FrameBuilding
 from rsa_kernels.studies.settings.matrices import Rows, Support
 from rsa_kernels.studies.settings.on_supports import Bridge, ShearFrame
 from rsa_kernels.studies.settings.opensees import ScriptSupport

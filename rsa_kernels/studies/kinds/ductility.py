@@ -21,7 +21,8 @@ from rsa_kernels.studies import yielding_outputs as outputs
 from rsa_kernels.studies.base import OneMotion, Sampling, chosen, warn_of_misfit
 from rsa_kernels.studies.contract import Caution, Cost, Figure, Flagged, Layout, Outcome, Status
 from rsa_kernels.studies.exports import Export, suite_remarks
-from rsa_kernels.studies.settings.buildings import FrameBuilding, UniformBuilding
+from rsa_kernels.studies.settings.buildings import UniformBuilding
+from rsa_kernels.studies.settings.frames import FrameBuilding
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Label, Number, Ratio, Samples, setting
 from rsa_kernels.studies.yielding_design import Designed, by_element
 
