@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from rsa_kernels.inputs import numbers
+from rsa_kernels.inputs import archives, numbers
 from rsa_kernels.inputs.cells import Rows, decimal_mark, split
 from rsa_kernels.inputs.declarations import Line
 from rsa_kernels.inputs.files import Source
@@ -31,8 +31,12 @@ class Titled:
             raise self.source.error("this is not a text table. Save it as CSV or plain text.") from None
 
     def _read(self) -> Table:
-        separator = max("\t;,", key=self.lines[0][1].count) if self.lines else ","
-        lines = [line for line in self.lines if line[1].strip(f'{separator} "')]
+        head = "".join(text for _, text in self.lines[:8])
+        separator = next((mark for mark in "\t;" if head.count(mark) >= len(self.lines[:8]) - 1 > 0), ",")
+        filled = [sum(map(bool, split(text, separator))) for _, text in self.lines[:8]]
+        lines = self.lines[
+            next((i for i, count in enumerate(filled) if 2 * count > max(filled)), 0) :
+        ]  # Past any notes.
         above = [split(text, separator) for _, text in lines[:2]]
         if len(above) == 2 and any(map(numbers.holds_value, above[1])):
             above.pop()
@@ -56,12 +60,13 @@ class Titled:
 def titled_tables(source: Source) -> tuple[Titled, ...]:
     """Every titled table of a workbook, a zip or a text file. Sheet names are cut short, so they are not used."""
     if source.is_workbook:
-        sheets = source.sheets(hidden=True).items()
+        sheets = source.sheets().items()
         texts = [(Source(f"{source.name}/{name}", b""), [_joined(row) for row in rows]) for name, rows in sheets]
     elif (parts := source.parts()) != [source]:
         return tuple(table for part in parts if _is_plain(part) for table in titled_tables(part))
     else:
-        texts = [(source, source.text().split("\n"))]
+        text = source.text()
+        texts = [(source, text.split("\n"))] if "table" in text.lower() else []
     found: list[Titled] = []
     for part, lines in texts:
         starts = [(place, match) for place, text in enumerate(lines) if (match := _TITLE.match(text))]
@@ -87,7 +92,7 @@ def with_unit(table: Table, column: int, unit: str) -> Table:
 
 def _is_plain(part: Source) -> bool:
     """An archive inside an archive is not opened."""
-    return part.is_workbook or not part.data.startswith((b"PK\x03\x04", b"\x1f\x8b"))
+    return part.is_workbook or not part.data.startswith((archives.ZIP, archives.GZIP))
 
 
 def _joined(cells: list[str]) -> str:

@@ -98,6 +98,6 @@ def last_digit(table: Table, column: int, values: FloatArray) -> float:
     written = np.abs(table.values(column))
     if not written.any():
         return 0.0
-    larger = np.sort(written[written > 0])[np.count_nonzero(written) // 2 :]
+    larger = np.unique(written[written > 0])[-max(8, int(np.count_nonzero(written)) // 2) :]
     places = min(int(Decimal(repr(value)).normalize().as_tuple().exponent) for value in larger.tolist())
     return float(10.0**places * np.abs(values).max() / written.max())

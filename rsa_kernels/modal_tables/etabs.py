@@ -31,7 +31,9 @@ def is_etabs(source: Source) -> bool:
 
 def read_etabs(source: Source, case: str | None) -> Contents:
     tables = titled_tables(source)
-    masses, displacements, ratios = _required(source, tables)
+    masses, displacements, ratios = (find_table(tables, *titles) for titles in _PLACES)
+    if masses is None or displacements is None or ratios is None:
+        raise missing_tables(source)
     case, moved, modes = _modal_rows(displacements, ratios, case)
     storeys = _storeys(moved)
     names = list(dict.fromkeys(storeys))
@@ -45,7 +47,7 @@ def read_etabs(source: Source, case: str | None) -> Contents:
         raise moved.source.error(f"every shape of '{case}' is zero. Export them with more decimal places.")
     held = int(np.argmax(shapes.any(axis=(0, 2))))
     mass, centre, held_mass = _masses(masses, names, held)
-    centre = np.where(mass[:2].any(axis=0)[:, None], centre, places[:2, held:].T)
+    centre = np.where(mass[:2].sum(axis=0)[:, None] > 0, centre, places[:2, held:].T)
     period, stated, remarks = _modes(tables, ratios, case, shapes.shape[-1])
     if held > 1 or (held and key(names[0]) != "base"):
         remarks.append(f"'{names[held - 1]}' moves in no mode, so it is taken as the base.")
@@ -64,15 +66,16 @@ def read_etabs(source: Source, case: str | None) -> Contents:
     )
 
 
-def _required(source: Source, tables: tuple[Titled, ...]) -> list[Table]:
-    found = {titles: find_table(tables, *titles) for titles in _PLACES}
-    missing = [f"'{t[0]}' (under {new}; up to version 17, {old})" for t, (new, old) in _PLACES.items() if not found[t]]
-    if missing:
-        raise source.error(
-            f"it lacks the table {' and the table '.join(missing)}. In ETABS, export the three tables to one workbook "
-            "by File > Export > ETABS Database Tables to Excel. As CSV files, put them in one zip."
-        )
-    return [table for table in found.values() if table]
+def missing_tables(source: Source) -> InputError:
+    missing = [
+        f"'{titles[0]}' (under {new}; up to version 17, {old})"
+        for titles, (new, old) in _PLACES.items()
+        if find_table(titled_tables(source), *titles) is None
+    ]
+    return source.error(
+        f"it lacks the table {' and the table '.join(missing)}. In ETABS, export the three tables to one workbook "
+        "by File > Export > ETABS Database Tables to Excel. As CSV files, put them in one zip."
+    )
 
 
 def _values(table: Table, column: int, target: str) -> FloatArray:
@@ -97,7 +100,9 @@ def _modal_rows(table: Table, ratios: Table, wanted: str | None) -> tuple[str, T
     if not cases:
         raise SettingError("case", f"{ratios.source.name} has no modal case '{wanted}'. Give one of: {_listed(known)}.")
     cells, step = table.cells(table.require(*_CASE)), table.find("Step Number", "StepNum", "Mode")
-    patterns = {case: re.compile(re.escape(case) + (r" (?:Mode )?(\d{1,9})" if step is None else "")) for case in cases}
+    patterns = {
+        case: re.compile(re.escape(case) + (r" (?:Mode )?([1-9]\d{0,8})" if step is None else "")) for case in cases
+    }
     rows = {case: [i for i, cell in enumerate(cells) if own.fullmatch(cell)] for case, own in patterns.items()}
     present = [case for case in cases if rows[case]]
     if not present:
@@ -106,7 +111,7 @@ def _modal_rows(table: Table, ratios: Table, wanted: str | None) -> tuple[str, T
         raise SettingError("case", f"{table.source.name} has several modal cases: {_listed(present)}. Name one here.")
     case, own = present[0], table.subset(rows[present[0]])
     if step is None:
-        return case, own, [max(int(cells[row].rpartition(" ")[2]), 1) for row in rows[case]]
+        return case, own, [int(cells[row].rpartition(" ")[2]) for row in rows[case]]
     return case, own, contents.mode_numbers(own, step)
 
 

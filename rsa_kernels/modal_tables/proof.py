@@ -10,8 +10,8 @@ from rsa_kernels.errors import InputError
 from rsa_kernels.modal_tables.contents import Contents
 
 #: For each error: the size that gets a remark, and the size that is refused.
-_ORTHOGONALITY, _RATIO, _ROUNDING = (0.01, 0.05), (0.005, 0.02), (0.01, 0.1)
-_DIGITS = "Export the shapes with more decimal places (in ETABS, Options > Display Units), or in mm."
+_ORTHOGONALITY, _RATIO, _ROUNDING = (0.01, 0.05), (0.005, 0.02), (0.02, 0.1)
+_DIGITS = "Export the shapes with more decimal places (in ETABS, under Options > Display Units)."
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,23 @@ def proved(contents: Contents) -> Proved:
         still = (energy < 1e-6 * np.median(energy)) & (contents.ratios["x"] + contents.ratios["y"] < 1e-4)
         others = [_floors_alone(contents, energy, still | (energy == 0)), _at_one_scale(contents)]
         best = min([usual, *filter(None, others)], key=lambda reading: reading.misfit)
-    rounding = _rounding(contents, best) if best.orthogonality > 1e-9 or best.ratio_error > _RATIO[0] else 0.0
+    flawless = best.orthogonality < 1e-9 and best.ratio_error < _RATIO[0]  # Few digits, like 0.5, may be all there are.
+    rounding = _rounding(contents, best) * (not flawless)
+    usually, worst = float(np.median(rounding)), int(np.argmax(rounding))
     if best.misfit > 1:
-        raise InputError(f"{_fault(contents, usual)} {_DIGITS if rounding > _ROUNDING[0] else _causes(contents)}")
-    _check_still_modes(contents, best)
-    coarse = f"its shapes have so few digits that a storey's drift or twist may be off by {rounding:.0%}. {_DIGITS}"
-    if rounding > _ROUNDING[1]:
+        raise InputError(f"{_fault(contents, usual)} {_DIGITS if usually > _ROUNDING[0] else _causes(contents)}")
+    _check_still_modes(contents)
+    coarse = (
+        f"its shapes have so few digits that drifts may be off by {usually:.1%} in a typical storey, and by "
+        f"{rounding[worst]:.0%} under '{contents.names[worst]}'. {_DIGITS}"
+    )
+    if usually > _ROUNDING[1]:
         raise InputError(coarse)
-    remarks = [coarse] * (rounding > _ROUNDING[0])
+    remarks = [coarse] * bool(rounding[worst] > _ROUNDING[0])
     if best.orthogonality > _ORTHOGONALITY[0]:
-        remarks.append(f"its shapes are orthogonal only to {best.orthogonality:.1%}, and results are no better.")
+        remarks.append(f"its shapes overlap by {best.orthogonality:.3f}, so results may be off by some per cent.")
     if best.ratio_error > _RATIO[0]:
-        remarks.append(f"its shapes give its mass ratios only to {best.ratio_error:.3f}, and results are no better.")
+        remarks.append(f"it misses its mass ratios by {best.ratio_error:.3f}, so forces may be off by some per cent.")
     if best.hidden.any():
         numbers = ", ".join(str(mode + 1) for mode in np.flatnonzero(best.hidden)[:8])
         remarks.append(
@@ -109,7 +114,7 @@ def _at_one_scale(contents: Contents) -> _Reading | None:
         return None
     shapes = contents.shapes * np.sqrt((stated**2).sum() / (found * stated).sum())
     products = _products(contents, shapes)
-    if shapes[2].any() and np.linalg.eigvalsh(_products(contents, shapes, slice(2, 3)))[-1] < 0.8:
+    if shapes[2].any() and np.linalg.eigvalsh(_products(contents, shapes, slice(2, 3)))[-1] < 0.95:
         return None
     excess = np.linalg.eigvalsh(products)[-1] - 1
     error = float(np.abs(_ratio_errors(contents, shapes)).max())
@@ -126,22 +131,26 @@ def _without_overlap(contents: Contents, reading: _Reading) -> FloatArray:
     return reading.shapes @ scipy.linalg.solve_triangular(lower, np.eye(len(lower)), lower=True).T
 
 
-def _rounding(contents: Contents, reading: _Reading) -> float:
-    """The last digit over the largest drift of the main mode along each axis; for twist, over the largest twist."""
-    found = [0.0]
-    for axis, shares in enumerate(mass_ratios(contents, reading.shapes)):
-        shape = contents.shapes[axis, :, int(np.argmax(shares))]
-        if shares.max() > 0.05 and (size := np.abs(np.diff(shape, prepend=0) if axis < 2 else shape).max()):
-            found.append(contents.steps[axis] / size / 2)
-    return float(max(found))
+def _rounding(contents: Contents, reading: _Reading) -> FloatArray:
+    """(floor,): how far the shapes' last digits can put an edge's drift off, in the main mode along x or y."""
+    mass = contents.mass[:2].max(axis=0)
+    edge = np.sqrt(1.5 * ratio(contents.mass[2], mass, 0.0))  # Half the width of a square slab.
+    step = min(contents.steps[:2][contents.steps[:2] > 0], default=0.0)  # A column of 0 and 1 shows no digits.
+    found = np.zeros(len(mass))
+    for axis, shares in enumerate(mass_ratios(contents, reading.shapes)[:2]):
+        if shares.max() > 0.05:
+            drift = np.abs(np.diff(contents.shapes[axis, :, int(np.argmax(shares))], prepend=0))
+            doubt = step + edge * contents.steps[2]
+            found = np.maximum(found, ratio(doubt, np.maximum(drift, doubt), 0.0))
+    return found
 
 
-def _check_still_modes(contents: Contents, reading: _Reading) -> None:
+def _check_still_modes(contents: Contents) -> None:
     """A twisting mode whose rotations were all rounded to zero would pass for a vertical one."""
     still = ~contents.shapes.any(axis=(0, 1))
     lost = still & (contents.ratios.get("rotation", 0.0) > 0.005)
     if "rotation" not in contents.ratios:
-        lost = still & ~(contents.ratios.get("z", np.zeros(len(still))) > 0)
+        lost = still & ~(contents.ratios.get("z", np.zeros(len(contents.period))) > 0)
     for mode in np.flatnonzero(lost)[:1]:
         raise InputError(f"mode {mode + 1} moves no floor, and nothing shows it to be vertical. {_DIGITS}")
 
@@ -164,10 +173,10 @@ def _fault(contents: Contents, reading: _Reading) -> str:
 
 
 def _causes(contents: Contents) -> str:
-    vertical = contents.ratios.get("z", np.zeros(1)).sum() > 0.01 or len(contents.period) > (contents.mass > 0).sum()
-    return "Its modes move more than the rigid floors: analyse with lateral mass only, lumped at the storeys. " * int(
-        vertical
-    ) + (
+    usual = (
         "Check the units of the inertia and of the shapes, that all tables come from one analysis, and that all "
         "horizontal mass is on rigid floors that are in the tables."
     )
+    if contents.ratios.get("z", np.zeros(1)).sum() > 0.01 or len(contents.period) > (contents.mass > 0).sum():
+        return f"Its modes move more than the floors: analyse with lateral mass only, lumped at the storeys. {usual}"
+    return usual

@@ -83,7 +83,7 @@ def parse_function(source: Source, name: str | None, unit: str | None, damping: 
     if not functions and name is None:
         return None
     function = chosen_function(source, functions, name)
-    periods, (values, remarks), stated = function.periods(), function.accelerations(unit), function.damping(damping)
+    periods, (values, remarks), stated = function.periods(), function.accelerations(unit), function.damping()
     _check_damping(source, stated, damping)
     try:
         return SpectrumFile(*checked_spectrum(periods, values), stated, tuple(remarks))

@@ -39,23 +39,17 @@ class Function:
         remark = f"Its function '{self.name}' is taken in g, without the scale factor of any load case."
         return values * units.factor("g", units.ACCELERATION), [remark + " Else give `unit`." * self.by_user]
 
-    def damping(self, given: float | None) -> float | None:
-        """`Damping` is in per cent, and the later `Damping Ratio` a fraction. Either stands in one row."""
+    def damping(self) -> float | None:
+        """`Damping` is in per cent, unless too small for that. The later `Damping Ratio` is a fraction."""
         column = self.table.find("Damping", "Damping Ratio", "DampRatio", "FuncDamp")
         rows = [] if column is None else [row for row, cell in enumerate(self.table.cells(column)) if cell]
         if column is None or not rows:
             return None
         value = float(self.table.subset(rows).values(column)[0])
-        percent = self.table.keys[column] == "damping" or self.table.units[column] == "%"
-        doubtful = percent and 0 < value < 0.5 and not self.table.units[column]
-        if doubtful and given is not None and min(abs(given - value), abs(given - value / 100)) < 1e-9:
-            return given
-        if doubtful or not 0 <= value / (100 if percent else 1) < 1:
-            raise self.table.source.error(
-                f"the damping of '{self.name}' is {value:g}, which may be a fraction or per cent. "
-                "Mend it, or give it as `table_damping` too."
-            )
-        return value / 100 if percent else value
+        percent = (self.table.keys[column] == "damping" and value >= 0.5) or self.table.units[column] == "%"
+        if not 0 <= (ratio := value / 100 if percent else value) < 1:
+            raise self.table.source.error(f"the damping of '{self.name}' is {value:g}, which cannot be. Mend it.")
+        return ratio
 
 
 def spectrum_functions(source: Source) -> list[Function]:
@@ -64,7 +58,7 @@ def spectrum_functions(source: Source) -> list[Function]:
         if _TITLE.match(key(titled.title)) and len(titled.lines) > 2:
             table = titled.table
             if None not in (name := table.find("Name"), table.find("Period"), table.find(*_ORDINATE)):
-                names = list(accumulate(table.cells(name or 0), lambda last, cell: cell or last))
+                names: list[str] = list(accumulate(table.cells(name or 0), lambda last, cell: cell or last))
                 by_user = re.search("user|file", key(titled.title)) is not None
                 for own in dict.fromkeys(names):
                     found.append(Function(own, table.subset([i for i, n in enumerate(names) if n == own]), by_user))

@@ -65,7 +65,7 @@ def test_either_layout_in_any_units_gives_the_building_that_was_solved(units):
 
 
 def test_a_workbook_a_zip_and_decimal_commas_give_the_same(tmp_path):
-    tables = BUILDING.tables(new=True)
+    tables = {title: [["Checked, twice"], *rows] for title, rows in BUILDING.tables(new=True).items()}
     with zipfile.ZipFile(tmp_path / "tables.zip", "w") as archive:
         for title, rows in tables.items():
             archive.writestr(f"{title[:9]}.csv", as_text({title: rows}, separator=";", decimal=",").encode("cp1252"))
@@ -122,10 +122,17 @@ def test_a_mode_that_moves_no_floor_must_be_vertical():
 
 
 def test_few_digits_get_a_remark_and_then_a_refusal():
-    assert_is(BUILDING, study(BUILDING.tables(places=8)), 1e-3)
-    assert remarks(study(BUILDING.tables(places=8))) == ""
-    assert "few digits" in remarks(study(BUILDING.tables(places=6, scales=0.3)))
-    assert "more decimal places" in refusal(study(BUILDING.tables(places=6, scales=0.02)))
+    assert_is(BUILDING, study(BUILDING.tables(places=9)), 1e-3)
+    assert remarks(study(BUILDING.tables(places=9))) == ""
+    assert "few digits" in remarks(study(BUILDING.tables(places=6, scales=2)))
+    assert "more decimal places" in refusal(study(BUILDING.tables(places=6, scales=0.3)))
+
+
+def test_shapes_scaled_to_one_are_not_taken_for_rounded_ones():
+    modes = [["mode", "period", "storey", "ux", "uy", "rz"], [1, 0.5, 1, 1, 0, 0]]
+    modes += [[2, 0.45, 1, 0, 1, 0.01234], [3, 0.3, 1, 0, -0.3086, 1]]
+    floors = [["storey", "height", "mass", "inertia"], [1, 3, 1e5, 25e5]]
+    assert remarks(plain(modes, floors, plan=[12, 12])) == ""
 
 
 def test_the_eigenvalues_give_the_periods_their_digits():
@@ -215,6 +222,8 @@ def second_diaphragm():
 
 FAULTS = {
     "Modal Participating Mass Ratios' \\(under": {t: rows for t, rows in BUILDING.tables().items() if t != RATIOS},
+    "lacks the table 'Mass Summary by Diaphragm'": {"Story Drifts": [["Story", "Drift"], ["Roof", 0.01]]},
+    "overlap by": edited(MASSES, lambda row: [*row[:4], row[4] * 0.8, *row[5:]]),
     "no mode shapes": edited(SHAPES, lambda row: None if row[2][-1].isdigit() else row),
     "mode 2 is missing": edited(SHAPES, lambda row: row[2] != "Modal 2" and row),
     "'Roof' has no row in mode 3": edited(SHAPES, lambda row: (row[0], row[2]) != ("Roof", "Modal 3") and row),

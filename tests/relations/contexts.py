@@ -1,6 +1,7 @@
 """The studies in which settings are walked. A new setting needs one here in which it can be changed."""
 
 import numpy as np
+from inputs.etabs_files import Building, as_text
 from support import CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, ROOT
 
 from relations import drawn, forms
@@ -50,6 +51,17 @@ CHAIN = {"type": "matrices", "mass": table(1e5 * np.eye(4)), "stiffness": table(
 ROWS = [{"first": 1}, {"dofs": [2]}, {"file": table([[1, 0, 2, 0]])}]
 LINKS = np.array([[1, 0, -1, 0], [1, -1, 0, 0], [0, 2, 0, -2]])
 SLIDING = {"type": "matrices", "mass": table(np.diag([1e5, 1e5, 0, 0])), "stiffness": table(1e7 * LINKS.T @ LINKS)}
+PLAIN = {
+    "type": "modal_tables",
+    "file": table(
+        [[1, 1, 0, 1, 0.05, 1.8], [2, 1, 1, 0, 0, 1.5], [3, 1, 0, -1, 0.05, 1.2]], "mode,storey,ux,uy,rz,period"
+    ),
+    "floors": table([[1, 1e5, 4e7, 3]], "storey,mass,inertia,elevation"),
+    "plan": [50, 45],
+}
+_CASES = Building().tables(modes=3), Building().tables(modes=2, case="Two modes")
+ETABS = {"type": "modal_tables", "plan": [24, 18], "plan_middle": [12, 8], "base_elevation": 0, "case": "Modal"}
+ETABS["file"] = saved(as_text({t: rows + _CASES[1][t][2:] * ("Summary" not in t) for t, rows in _CASES[0].items()}))
 STRUCTURES = {
     "uniform": UNIFORM,
     "by storey frequency": UNIFORM | {"period": None, "storey_frequency": 1},
@@ -64,6 +76,8 @@ STRUCTURES = {
     "frames with dashpots": FRAMES
     | {"damping_model": "dashpots", "frames": [frame | {"dashpots": 5e4} for frame in FRAMES["frames"]]},
     "matrices": forms.as_matrices(DAMPED),
+    "plain modes": PLAIN,
+    "ETABS tables": ETABS,
     "shear frame": FRAME,
     "shear frame by period": FRAME
     | {"storey_stiffness": None, "period": 1, "floor_mass": 1e5, "separation": 40}

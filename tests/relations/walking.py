@@ -67,6 +67,7 @@ TRIALS = {
     "component": [2, 1],
     "components": [[2, 1]],
     "column": [2],
+    "case": ["Two modes"],
     "vertical": ["y"],
     "reaction": [240],
     "node": [[240], 140],
@@ -119,6 +120,8 @@ def _other_files(path):
     """The same table, with its last columns (or all of a matrix) larger."""
     with open(path) as file:
         first = file.readline().strip()
+    if first.startswith("TABLE:"):  # Its tables must agree with each other.
+        return []
     headed = first[0].isalpha()
     values = np.loadtxt(path, delimiter=",", skiprows=int(headed), ndmin=2)
     starts = (1, -2, -1) if headed else (0,)

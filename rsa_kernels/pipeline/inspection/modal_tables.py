@@ -60,7 +60,7 @@ def _building(request: Request) -> Iterator[str]:
 
 def _functions(request: Request) -> Iterator[str]:
     for function in spectrum_functions(request.source):
-        periods, (values, _), damping = function.periods(), function.accelerations(request.unit), function.damping(None)
+        periods, (values, _), damping = function.periods(), function.accelerations(request.unit), function.damping()
         yield (
             f"spectrum function '{function.name}': {periods.min():g} to {periods.max():g} s, "
             f"peak {values.max() / GRAVITY:.4g} g, damping {'not stated' if damping is None else f'{damping:g}'}"

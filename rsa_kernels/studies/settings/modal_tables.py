@@ -8,9 +8,10 @@ from pydantic_core import core_schema
 
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import InputError, SettingError, placed
+from rsa_kernels.inputs.csi import titled_tables
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.modal_tables.contents import Contents
-from rsa_kernels.modal_tables.etabs import is_etabs, read_etabs
+from rsa_kernels.modal_tables.etabs import is_etabs, missing_tables, read_etabs
 from rsa_kernels.modal_tables.plain import read_plain
 from rsa_kernels.modal_tables.proof import Proved, proved
 from rsa_kernels.modal_tables.structure import tabled_model
@@ -125,6 +126,8 @@ def read_modal_tables(file: Source, floors: Source | None, case: str | None) -> 
     try:
         contents = read_etabs(file, case) if etabs else read_plain(file, floors or file)
     except InputError as error:
+        if not (etabs or floors) and titled_tables(file):
+            raise SettingError("file", str(missing_tables(file))) from None
         at_fault = "floors" if floors and str(error).startswith(f"{floors.name}:") else "file"
         raise SettingError(getattr(error, "path", at_fault), str(error)) from None
     try:
