@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -154,7 +154,7 @@ def describe_floors(
     mass = np.max([floor_masses(structure, axis) for axis in floors.axes if axis != "rotation"], axis=0) * tonnes
     sizes = {"centre": np.round(floors.centres, 9) + 0.0} | ({"width": floors.plan} if floors.plan.any() else {})
     numbers = np.c_[floors.height, mass, *sizes.values()]
-    labels = nodes or floors.names or [""] * len(mass)
+    labels: Sequence[int | str] = nodes or floors.names or [""] * len(mass)
     across = [f"{words} {upright(axis, vertical)}{length}" for words in sizes for axis in "xy"]
     headings = [
         "storey",
