@@ -13,7 +13,7 @@ from rsa_kernels.dynamics.peaks import OrderedPeaks
 from rsa_kernels.dynamics.quadrature import FrequencyRule, gauss_rule, rule_across, transfer
 from rsa_kernels.methods.fixed_point import Attempt, fixed_point
 from rsa_kernels.methods.transfer import real_times, storey_drifts
-from rsa_kernels.motion.simulation import CrossDensity
+from rsa_kernels.motion.sources import CrossDensity
 
 FORMS = ("truncated_as_printed", "truncated", "gaussian")
 _SHARES, _WEIGHTS = gauss_rule(np.array([0, 0.1, 0.3, 0.6, 1]), 12)

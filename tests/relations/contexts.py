@@ -62,6 +62,13 @@ PLAIN = {
 _CASES = Building().tables(modes=3), Building().tables(modes=2, case="Two modes")
 ETABS = {"type": "modal_tables", "plan": [24, 18], "plan_middle": [12, 8], "base_elevation": 0, "case": "Modal"}
 ETABS["file"] = saved(as_text({t: rows + _CASES[1][t][2:] * ("Summary" not in t) for t, rows in _CASES[0].items()}))
+THREE_WAYS = {
+    "type": "matrices",
+    "mass": table(np.diag([1e5, 1e5, 0, 0] * 3)),
+    "stiffness": table(np.kron(np.diag([1e7, 2e7, 3e7]) / 1.1, LINKS.T @ LINKS)),
+    "supports": [{"position": place, "x": dof, "y": dof + 4, "z": dof + 8} for dof, place in ((3, 0), (4, 40))],
+    "responses": [{"name": "r", "unit": "m", "dofs": [1, 5, 9]}],
+}
 STRUCTURES = {
     "uniform": UNIFORM,
     "by storey frequency": UNIFORM | {"period": None, "storey_frequency": 1},
@@ -201,6 +208,8 @@ def contexts():
         "support_motions": [RECORD, PAIR | {"components": None, "component": 2}],
     }
     own_motion = {"directions": {"y": {"motion": CLOUGH_PENZIEN}}}
+    founded = {"structure": BRIDGE | {"spans": 1, "foundation": {"mass": 1e5, "stiffness": 1e8, "dashpot": 1e6}}}
+    correlated = {"structure": THREE_WAYS, "directions": {"x": {}, "y": {}, "z": {}}, "component_correlation": {}}
     return found | {
         "multi_support, records": (_study("multi_support", records), ("", "support_motions")),
         "multi_support, stepped records": (
@@ -208,6 +217,9 @@ def contexts():
             ("",),
         ),
         "multi_support, directions": (_study("multi_support", own_motion), ("directions",)),
+        "multi_support, own waves": (_study("multi_support", {"directions": {"y": WAVES}}), ("", "directions")),
+        "multi_support, footings": (_study("multi_support", founded), ("structure",)),
+        "multi_support, correlated": (_study("multi_support", correlated), ("component_correlation",)),
         "response_spectrum at 5%": (_study("response_spectrum", {"motion": LISTED, "damping": 0.05}), ("motion",)),
     }
 

@@ -65,7 +65,7 @@ _SPECTRA = {
     for start, dim, words in (("support", "support", "simulated {} at each support"), ("simulated", "curve", "{}"))
     for form, (unit, name, _) in _FORMS.items()
 }
-_HISTORY = {"support_acceleration": Variable(("support", "time"), "m s-2", "acceleration in the first sample")}
+_HISTORY = {"support_acceleration": Variable(("support", "time"), "m s-2", "acceleration")}
 _NEED_PEAK = {*_PEAK, "peak_correction_error", *(f"simulated_{form}" for form in _FORMS)}
 _WAVES = ("separation", "wave_speed")
 _BY_PERIOD = ("curves", ("period",), "separation", "damping")
