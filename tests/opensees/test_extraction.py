@@ -13,6 +13,7 @@ from rsa_kernels.dynamics.modes import solve_modes
 from rsa_kernels.errors import InputError
 from rsa_kernels.opensees.constraints import independent_movements
 from rsa_kernels.reduction import reducing
+from rsa_kernels.studies.settings import opensees
 from rsa_kernels.studies.settings.opensees import OpenSees
 
 MENAGERIE = str(Path(__file__).parent / "scripts" / "menagerie.py")
@@ -22,6 +23,20 @@ FLAT = {"type": "spectrum_table", "periods": [0, 10], "accelerations": [1, 1]}
 @pytest.fixture
 def ops(need):
     return need("openseespy.opensees")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def each_script_runs_once():
+    taken, run = {}, opensees.run_script
+
+    def remembered(*arguments):
+        if (key := repr(arguments)) not in taken:
+            taken[key] = run(*arguments)
+        return taken[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(opensees, "run_script", remembered)
+        yield
 
 
 def structure(function, responses=(), **parameters):
@@ -274,8 +289,8 @@ def test_the_first_modes_and_static_vectors_serve_each_kind_as_all_the_modes_do(
     study = study | {"structure": structure("building", named, storeys=2, member_mass=0.5, pieces=4) | {"max_modes": 9}}
     whole = computed(study)
     monkeypatch.setattr(reducing, "DENSE_LIMIT", 0)
-    model = reduced("building", storeys=2, member_mass=0.5, pieces=4) if study["kind"] == "icqc" else None
-    assert not model or (model.structure.reduced_modes == 50 and not model.remarks)
+    model = reduced("building", named, storeys=2, member_mass=0.5, pieces=4)
+    assert model.structure.reduced_modes == 50 and not model.remarks
     found = computed(study)
     assert not found.status.any()
     for name in {"r0", "r1", "r0_rms", "r1_cov", "drift", "shear", "torque", "reaction"} & set(whole):
