@@ -77,3 +77,18 @@ def oscillator_poles(frequency: FloatArray, damping: FloatArray) -> tuple[Comple
     damping = np.where(np.abs(damping - 1) < 1e-7, 1 + 1e-7, damping)
     fast = -damping - np.sqrt(damping**2 - 1 + 0j)
     return frequency / fast, frequency * fast
+
+
+def uncoupled_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexModes:
+    """`complex_modes` in closed form, for a diagonal Ξ."""
+    ratios = np.diagonal(damping_matrix, axis1=-2, axis2=-1) / (2 * frequency)
+    slow, fast = oscillator_poles(frequency, ratios)
+    spread, unit = fast - slow, np.eye(frequency.shape[-1])
+
+    def blocks(*entries: ComplexArray) -> ComplexArray:
+        a, b, c, d = (expand(entry) * unit for entry in entries)
+        return join([join([a, b]), join([c, d])], axis=-2)
+
+    vectors = blocks(frequency, frequency, slow, fast)
+    inverse = blocks(fast / frequency / spread, -1 / spread, -slow / frequency / spread, 1 / spread)
+    return ComplexModes(frequency, join([slow, fast]), vectors, inverse)

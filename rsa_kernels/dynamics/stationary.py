@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from rsa_kernels._arrays import ComplexArray, FloatArray, expand, join, outer, times
-from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes, oscillator_poles
+from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes, uncoupled_modes
 from rsa_kernels.dynamics.rounding import driven_modes
 
 #: Takes poles λ; gives F(λ) = ∫ S(ω)/(iω − λ) dω over all ω, and dF/dλ.
@@ -29,10 +29,11 @@ class Stationary:
         transform: Transform,
         *,
         uncoupled: bool = False,
+        modes: ComplexModes | None = None,
     ) -> None:
-        """`uncoupled` promises a diagonal damping matrix, whose complex modes have a closed form."""
+        """`uncoupled` promises a diagonal damping matrix, which has a closed form. `modes` are its own, if known."""
         self._frequency, self._damping, self._participation = frequency, damping_matrix, participation
-        self._modes = modes = (_uncoupled_modes if uncoupled else complex_modes)(frequency, damping_matrix)
+        self._modes = modes = modes or (uncoupled_modes if uncoupled else complex_modes)(frequency, damping_matrix)
         self._transform, self._slope = transform(modes.poles)
         self._drive = times(modes.forcing, participation)
         self._filtered = self._transform * self._drive
@@ -55,9 +56,9 @@ class Stationary:
         forcing, (by_state, by_filter) = self._modes.forcing, self._per_force
         force = join([mass * self._frequency[..., None, :] ** 2 - stiffness, mass @ self._damping - damping])
         load = participation - times(mass, self._participation)
-        filtered = np.einsum("...pm,...mp->...p", forcing, _real_times(force, by_filter))
+        filtered = np.einsum("...pm,...mp->...p", forcing, real_times(force, by_filter))
         filtered = filtered + self._transform * times(forcing, load)
-        forced = _real_times(join([force, expand(load)]), by_state)
+        forced = real_times(join([force, expand(load)]), by_state)
         source = join([forcing, expand(filtered)]) @ join([forced, self._drive[..., None, :]], -2)
         source *= self._gain
         half = self._in_modes(source)
@@ -79,20 +80,6 @@ class Stationary:
         return (self._shapes @ matrix).view(float) @ self._conjugate_shapes.mT
 
 
-def _real_times(real: FloatArray, other: ComplexArray) -> ComplexArray:
+def real_times(real: FloatArray, other: ComplexArray) -> ComplexArray:
     """real @ other, at the cost of a real product."""
     return (real @ np.ascontiguousarray(other).view(float)).view(complex)
-
-
-def _uncoupled_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexModes:
-    ratios = np.diagonal(damping_matrix, axis1=-2, axis2=-1) / (2 * frequency)
-    slow, fast = oscillator_poles(frequency, ratios)
-    spread, unit = fast - slow, np.eye(frequency.shape[-1])
-
-    def blocks(*entries: ComplexArray) -> ComplexArray:
-        a, b, c, d = (expand(entry) * unit for entry in entries)
-        return join([join([a, b]), join([c, d])], axis=-2)
-
-    vectors = blocks(frequency, frequency, slow, fast)
-    inverse = blocks(fast / frequency / spread, -1 / spread, -slow / frequency / spread, 1 / spread)
-    return ComplexModes(frequency, join([slow, fast]), vectors, inverse)

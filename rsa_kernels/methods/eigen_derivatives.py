@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal, diagonal_matrix, expand, project
+from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal, expand
 from rsa_kernels.dynamics.complex_modes import complex_modes
 from rsa_kernels.dynamics.repeated_modes import REPEATED, repeated
+from rsa_kernels.dynamics.stationary import real_times
 
 
 @dataclass(frozen=True)
@@ -49,23 +50,39 @@ def complex_eigen_derivatives(
     Shapes ψ are scaled so that ψᵀ(2p·M + C)ψ = 1.
     """
     modes = complex_modes(frequency, damping_matrix)
-    order = np.argsort(np.where(modes.poles.imag > 0, np.abs(modes.poles), np.inf), axis=-1, kind="stable")
-    poles = np.take_along_axis(modes.poles, order, -1)
-    shapes = np.take_along_axis(modes.displacements, order[..., None, :], -1)
-    across = poles[..., None, :]
-    norm = (shapes * (2 * across * shapes + damping_matrix @ shapes)).sum(axis=-2, keepdims=True)
-    shapes = shapes / np.sqrt(np.where(norm == 0, 1, norm))
+    return pole_derivatives(modes.poles, modes.displacements, damping_matrix, mass, damping, stiffness)
+
+
+def pole_derivatives(
+    poles: ComplexArray,
+    shapes: ComplexArray,
+    damping_matrix: FloatArray,
+    mass: FloatArray,
+    damping: FloatArray,
+    stiffness: FloatArray,
+) -> EigenDerivatives:
+    """The same from all the poles and their (..., mode, pole) shapes, in any order and scale."""
+    count = shapes.shape[-2]
+    order = np.argsort(np.where(poles.imag > 0, np.abs(poles), np.inf), axis=-1, kind="stable")
+    poles, shapes = np.take_along_axis(poles, order, -1), np.take_along_axis(shapes, order[..., None, :], -1)
+    norm = (shapes * (2 * poles[..., None, :] * shapes + real_times(damping_matrix, shapes))).sum(
+        axis=-2, keepdims=True
+    )
+    shapes = shapes * (1 / np.sqrt(np.where(norm == 0, 1, norm)))
     shapes = shapes * leading_sign(shapes.real)
 
-    by_mass, by_damping = project(mass, shapes), project(damping, shapes)
-    change = across**2 * by_mass + across * by_damping + project(stiffness, shapes)
-    same, own = repeated(poles), np.eye(poles.shape[-1], dtype=bool)
-    mixing = np.where(same | own, 0, change / np.where(same | own, 1, expand(poles) - across))
-    mixing = mixing - diagonal_matrix(poles * diagonal(by_mass) + diagonal(by_damping) / 2)
-    swings, alone = np.where(poles.imag > 0, 1, np.nan), np.where(same.any(axis=-1), np.nan, 1)
-    defined, count = (swings * alone)[..., None, :], frequency.shape[-1]
-    parts = poles * swings, -diagonal(change) * swings * alone, shapes * defined, shapes @ mixing * defined
-    return EigenDerivatives(*(part[..., :count] for part in parts))
+    # Only the first half is differentiated, but every pole takes part in its change.
+    own, across = np.ascontiguousarray(shapes[..., :count]), poles[..., None, :count]
+    inertia, drag = real_times(mass, own) * across, real_times(damping, own)
+    change = shapes.mT @ ((inertia + drag) * across + real_times(stiffness, own))
+    gap, itself = expand(poles) - across, np.eye(2 * count, count, dtype=bool)
+    same = np.abs(gap) <= REPEATED * np.abs(across)
+    mixing = change * np.where(same, 0, 1 / np.where(same, 1, gap))
+    mixing[..., itself] = -np.einsum("...mp,...mp->...p", own, inertia + drag / 2)
+    swings = np.where(poles[..., :count].imag > 0, 1, np.nan)
+    defined = swings * np.where((same & ~itself).any(axis=-2), np.nan, 1)
+    of_shapes = (part * defined[..., None, :] for part in (own, shapes @ mixing))
+    return EigenDerivatives(poles[..., :count] * swings, -diagonal(change) * defined, *of_shapes)
 
 
 def leading_sign(shapes: FloatArray) -> FloatArray:

@@ -68,8 +68,9 @@ def first_order(
     """
     modes, rows = variation.modes, variation.rows
     damping = diagonal_matrix(diagonal(modes.damping_matrix)) if normal_modes else modes.damping_matrix
-    uncoupled = normal_modes or modes.dashpots is None
-    solution = Stationary(modes.frequency, damping, variation.participation, power.transform, uncoupled=uncoupled)
+    known = None if normal_modes else variation.complex_modes
+    given = modes.frequency, damping, variation.participation, power.transform
+    solution = Stationary(*given, uncoupled=normal_modes, modes=known)
     variance = combined_square(rows, solution.covariance)
     if normal_modes:
         own = diagonal(damping)

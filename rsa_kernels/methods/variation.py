@@ -15,6 +15,7 @@ from rsa_kernels._arrays import (
     root,
     stack,
 )
+from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes, uncoupled_modes
 from rsa_kernels.dynamics.modes import Damping, Modes
 from rsa_kernels.errors import InputError, suggest
 from rsa_kernels.structures.buildings import floors_of, from_storeys, to_storeys
@@ -59,6 +60,11 @@ class Variation:
     def rows(self) -> FloatArray:
         return self.modes.modal_rows(self.responses.rows)
 
+    @cached_property
+    def complex_modes(self) -> ComplexModes:
+        solve = uncoupled_modes if self.modes.dashpots is None else complex_modes
+        return solve(self.modes.frequency, self.modes.damping_matrix)
+
     def parts(self, source: str) -> int:
         """How many independent factors a source has."""
         return len(floors_of(self.structure).plan) if self.per_storey and source != "damping" else 1
@@ -84,10 +90,9 @@ class Variation:
             damping = 2 * expand(self.damping.ratio, 2) * stiffness / (expand(frequency) + frequency[..., None, :])
         return replace(zero, damping=damping, stiffness=stiffness, rows=rows)
 
-    def whole_rates(self, sources: Sequence[str]) -> System:
-        """For factors on the whole structure, along a first axis before the batch's. It has no rows."""
-        whole = replace(self, per_storey=False) if self.per_storey else self
-        changes = [whole.rate(source) for source in sources]
+    def rates(self, sources: Sequence[str]) -> System:
+        """Each source's `rate`, along a first axis before the batch's, without the rows."""
+        changes = [self.rate(source) for source in sources]
         parts = [(own.mass, own.damping, own.stiffness, expand(own.participation)) for own in changes]
         shapes = [part.shape[:-2] for own in parts for part in own]
         batch = np.broadcast_shapes(self.modes.damping_matrix.shape[:-2], *shapes)

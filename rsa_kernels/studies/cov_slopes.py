@@ -6,8 +6,7 @@ import numpy as np
 
 from rsa_kernels._arrays import Batch, FloatArray, diagonal, expand, ratio, stack, times
 from rsa_kernels.dynamics.repeated_modes import repeated
-from rsa_kernels.methods.eigen_derivatives import complex_eigen_derivatives, real_eigen_derivatives
-from rsa_kernels.methods.variation import Variation
+from rsa_kernels.methods.every_mode import EveryMode
 from rsa_kernels.structures.model import Labels, Responses
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.contract import ROOF, Figure, Variable
@@ -41,12 +40,10 @@ def scales(sources: list[str], eccentricity: Batch | None) -> FloatArray:
     return stack([np.asarray(own if source == "eccentricity" else 1.0) for source in sources], -1)
 
 
-def modal_values(variation: Variation, sources: list[str], scale: FloatArray) -> dict[str, FloatArray]:
-    """Equations 3.2, 3.8, 3.13 to 3.15 and 3.43 to 3.47. `variation` must hold every mode."""
-    modes, change = variation.modes, variation.whole_rates(sources)
-    frequency, dashpots = modes.frequency, modes.damping_matrix
-    real = real_eigen_derivatives(frequency, change.mass, change.stiffness)
-    damped = complex_eigen_derivatives(frequency, dashpots, change.mass, change.damping, change.stiffness)
+def modal_values(every: EveryMode, scale: FloatArray) -> dict[str, FloatArray]:
+    """Equations 3.2, 3.8, 3.13 to 3.15 and 3.43 to 3.47."""
+    variation, change, real, damped = every.variation, every.change, every.real, every.damped
+    frequency, dashpots = variation.modes.frequency, variation.modes.damping_matrix
 
     # Each kind of mode has a frequency ω and a rate of decay βω.
     size, decay = np.abs(damped.values), -damped.values.real

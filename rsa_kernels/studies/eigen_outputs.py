@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, stack
-from rsa_kernels.methods.eigen_derivatives import complex_eigen_derivatives, leading_sign, real_eigen_derivatives
-from rsa_kernels.methods.variation import Variation
+from rsa_kernels._arrays import FloatArray, expand
+from rsa_kernels.dynamics.stationary import real_times
+from rsa_kernels.methods.eigen_derivatives import leading_sign
+from rsa_kernels.methods.every_mode import EveryMode
 from rsa_kernels.structures.floors import floor_movements
 from rsa_kernels.structures.model import AXES, Labels, Structure
 from rsa_kernels.studies.contract import Variable
@@ -32,12 +33,9 @@ def variables(structure: Structure) -> dict[str, Variable]:
     return found
 
 
-def values(variation: Variation, sources: list[str]) -> dict[str, FloatArray]:
-    """For factors on the whole structure. `variation` must hold every mode."""
-    change, modes, floors = variation.whole_rates(sources), variation.modes, variation.structure.floors
-    real = real_eigen_derivatives(modes.frequency, change.mass, change.stiffness)
-    rates = change.mass, change.damping, change.stiffness
-    damped = complex_eigen_derivatives(modes.frequency, modes.damping_matrix, *rates)
+def values(every: EveryMode) -> dict[str, FloatArray]:
+    variation, real, damped = every.variation, every.real, every.damped
+    modes, floors = variation.modes, variation.structure.floors
     found = {
         "eigenvalue": real.values,
         "eigenvalue_rate": np.moveaxis(real.value_rates, 0, -2),
@@ -50,13 +48,14 @@ def values(variation: Variation, sources: list[str]) -> dict[str, FloatArray]:
     rows = [floor_movements(variation.structure, axis) if axis in floors.axes else still for axis in AXES]
     basis = np.stack(rows, 1).reshape(-1, still.shape[1]) @ modes.shapes
     for name, own in (("mode_shape", real), ("complex_mode_shape", damped)):
-        shapes = basis @ own.shapes
+        at_floors = np.matmul if own is real else real_times
+        shapes, rates = at_floors(basis, own.shapes), at_floors(basis, own.shape_rates)
         sign = leading_sign(shapes.real)
-        for suffix, array in (("", shapes * sign), ("_rate", np.moveaxis(basis @ own.shape_rates * sign, 0, -3))):
+        for suffix, array in (("", shapes * sign), ("_rate", np.moveaxis(rates * sign, 0, -3))):
             by_floor = array.mT.reshape(*array.shape[:-2], array.shape[-1], -1, len(AXES))
             found[name + suffix] = by_floor if own is real else _parts(by_floor)
     return found
 
 
 def _parts(array: FloatArray) -> FloatArray:
-    return stack([array.real, array.imag], -1)
+    return expand(np.ascontiguousarray(array)).view(float)

@@ -8,6 +8,7 @@ from rsa_kernels._arrays import Batch, FloatArray, expand, root, stack
 from rsa_kernels.dynamics.modes import solve_modes
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.column_moments import column_moments
+from rsa_kernels.methods.every_mode import every_mode
 from rsa_kernels.methods.sensitivity import first_order, sampled
 from rsa_kernels.methods.variation import SOURCES, Variation
 from rsa_kernels.motion.power import PowerSpectrum
@@ -194,12 +195,9 @@ class Cov(structural.Shaken):
         if structure.massless and "eccentricity" in sources:
             varied, true_modes = with_slight_inertia(structure), solve_modes(structure, rule)
             damping = rule.anchored(true_modes.frequency) if rule.model == "rayleigh" and not rule.periods else rule
-
-        def variation_of(along: str | None) -> Variation:
-            options = self.direction, self.variation.per_storey, self.convention == "report"
-            return Variation(varied, damping, solve_modes(varied, damping, along=along), found, *options)
-
-        variation, power = variation_of(self.direction), ground.power
+        options = self.direction, self.variation.per_storey, self.convention == "report"
+        variation = Variation(varied, damping, solve_modes(varied, damping, along=self.direction), found, *options)
+        power = ground.power
         outcome = structural.begun(structure, true_modes or variation.modes)
         structural.flag_unless_stationary(outcome, true_modes or variation.modes, ground.motion)
         at = structural.resonances_of(variation.modes, structure.loads[self.direction])
@@ -220,10 +218,11 @@ class Cov(structural.Shaken):
             values = structural.by_approach({name: own[suffix] for name, own in results.items()}, approaches, inner)
             factors = structural.displacement_factors(found, ground.motion) if suffix in ("_rms", "_slope") else 1
             outcome.values |= structural.named(found, values * factors, suffix)
-        if set(eigen_outputs.variables(structure)) & set(layout.variables):
-            outcome.values |= eigen_outputs.values(variation_of(None), sources)
-        if layout.families & set(cov_slopes.MODAL):
-            outcome.values |= cov_slopes.modal_values(variation_of(None), sources, scale)
+        eigen, modal = (layout.families & set(own) for own in (eigen_outputs.variables(structure), cov_slopes.MODAL))
+        if eigen or modal:
+            every = every_mode(variation, sources)
+            outcome.values |= eigen_outputs.values(every) if eigen else {}
+            outcome.values |= cov_slopes.modal_values(every, scale) if modal else {}
         if isinstance(self.structure, UniformBuilding) and self.structure.column_layout:
             _, twist, dashpots = self.structure.ratios()
             outcome.values |= dict(zip(_OF_LAYOUT, (twist**2, np.asarray(dashpots))))
