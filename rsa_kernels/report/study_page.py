@@ -171,10 +171,10 @@ def _leading_charts(
 
 
 def _named_apart(charts: list[Chart]) -> list[Chart]:
-    """A user's variable may be named like another figure, or with characters that a file's name cannot hold."""
-    taken, found = {headline.NAME}, []
+    """A user's variable may be named like another figure."""
+    taken, found = {headline.NAME}, list[Chart]()
     for own in reversed(charts):
-        name = "".join(letter if letter.isalnum() or letter in "_-" else "_" for letter in own.name)[:60]
+        name = own.name
         while name.casefold() in taken:
             name += "_"
         taken.add(name.casefold())

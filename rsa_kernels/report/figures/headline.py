@@ -8,6 +8,7 @@ from rsa_kernels._arrays import FloatArray
 from rsa_kernels.report.figures import chart, of_views
 from rsa_kernels.report.figures.chart import Area, Cells, Chart, Line, Mark, Panel, Rule, Scale
 from rsa_kernels.report.figures.of_building import profile
+from rsa_kernels.report.findings.safety import SafeRange
 from rsa_kernels.report.findings.study import Findings
 from rsa_kernels.report.findings.verdicts import worst_of
 from rsa_kernels.report.results import DRAW
@@ -99,16 +100,19 @@ def _map(field: _Field, across: str, up: str) -> Panel:
     (y, x), values = field.over([up, across], _MOST_CELLS)
     failed = replace(field, values=(found.results.status != 0).astype(np.float32)).over([up, across], _MOST_CELLS)[1]
     marks: list[Mark] = [Cells(x, y, values, np.isnan(values) & (failed > 0))]
-    if found.lead and (safe := found.lead.safe) and voice.bounds(safe):
+    if found.lead and (safe := found.lead.safe) and voice.bounds(safe) and _shows(safe, across, up):
         ends = []
         for axis, centres in ((across, x), (up, y)):
             first, last = (np.abs(centres - end * voice.scale(axis).factor).argmin() for end in safe.sides[axis].kept)
             ends.append(chart.edges(centres)[[first, last + 1]])
-        others = replace(safe, sides={name: own for name, own in safe.sides.items() if name not in (across, up)})
-        label = "safe" + f" if {voice.bounds(others)}" * bool(voice.bounds(others))
-        marks.append(Line(ends[0][[0, 1, 1, 0, 0]], ends[1][[0, 0, 1, 1, 0]], chart.SAFE, label, width=2))
+        marks.append(Line(ends[0][[0, 1, 1, 0, 0]], ends[1][[0, 0, 1, 1, 0]], chart.SAFE, "safe", width=2))
     marks += of_views.searched_mark(found, voice, field.name, across, up)
     return Panel(marks, of_views.map_scale(voice, across, x), of_views.map_scale(voice, up, y))
+
+
+def _shows(safe: SafeRange, *axes: str) -> bool:
+    """A map takes the worst over the other axes, so it can outline only a range that spans them."""
+    return all(side.inside.all() for name, side in safe.sides.items() if name not in axes)
 
 
 def _curves(field: _Field, axis: str) -> Panel:

@@ -1,5 +1,6 @@
 """The chart of a view: curves, profiles up the height, or maps."""
 
+import textwrap
 from dataclasses import replace
 
 import numpy as np
@@ -18,12 +19,16 @@ def chart_of(view: View, found: Findings) -> Chart:
     name, voice = view.figure.variable, view.voice
     values = voice.unit(name).factor * view.values(name)
     title = voice.unit(name).titled("error" if view.is_error else _measure(view))
-    against = f"against {voice.reference(name)}" * view.is_error
+    against = f"against {voice.reference(name)}" * (view.is_error and " against " not in view.figure.title)
     columns = 4 if view.style in ("profile", "pairs") and len(values) not in (5, 6) else 3
     panels = _maps(view, values, found) if view.style == "map" else _curves(view, values, title, found.tolerance)
     titles = (voice.named(view.roles[0], text) if view.roles[0] else "" for text in view.texts(0))
+    room = 80 // min(len(panels), columns)
     key = key_for(title, values, found.tolerance if view.is_error else None) if view.style == "map" else None
-    panels = [replace(panel, title=text) for panel, text in zip(panels, titles)]
+    panels = [
+        replace(panel, title=textwrap.fill(names.short(text, 2 * room - 6), room))
+        for panel, text in zip(panels, titles)
+    ]
     subtitle = ", ".join(filter(None, [against, view.subtitle]))
     return Chart(view.figure.name, view.figure.title, subtitle, panels, columns=columns, key=key)
 
@@ -48,14 +53,19 @@ def tolerance_strip(tolerance: float, *, vertical: bool = False) -> Rule:
     return Rule(-100 * tolerance, vertical, 100 * tolerance, chart.SAFE, f"within {PER_CENT(tolerance)}")
 
 
-def searched_mark(found: Findings, voice: Voice, name: str, x: str, y: str | None) -> list[Mark]:
-    """Where the search found its worst: on a map of `x` and `y`, or without `y` on a curve of the variable."""
+def searched_mark(found: Findings, voice: Voice, name: str, x: str, y: str | None, *, told: bool = False) -> list[Mark]:
+    """Where the search found its worst: on a map of `x` and `y`, or without `y` on a curve of the variable.
+
+    `told` adds its place on the other dimensions, which need not be those shown.
+    """
     search = found.search
     if not search or search.variable != name or not {x, y or x} <= search.at.keys():
         return []
     unit = voice.unit(name)
     up = search.at[y] * voice.scale(y).factor if y else search.value * unit.factor
     label = f"worst found, {signed(search.value)}" if voice.results.is_error(name) else f"found: {unit(search.value)}"
+    if told and (others := [dim for dim in search.at if dim not in (x, y, "approach")]):
+        label += f" ({', '.join(voice.named(dim, voice.value(dim, search.at[dim])) for dim in others)})"
     return [Line([search.at[x] * voice.scale(x).factor], [up], "black", label, "", "*", size=11, filled=True)]
 
 
@@ -81,7 +91,7 @@ def _maps(view: View, values: FloatArray, found: Findings) -> list[Panel]:
     y, x, (panel_dim, up, across) = _numbers(view, 1), _numbers(view, 2), map(str, view.roles)
     (y, rows), (x, columns) = np.unique(y, return_index=True), np.unique(x, return_index=True)
     order, scales = np.ix_(rows, columns), (map_scale(view.voice, across, x), map_scale(view.voice, up, y))
-    mark, panels = searched_mark(found, view.voice, view.figure.variable, across, up), []
+    mark, panels = searched_mark(found, view.voice, view.figure.variable, across, up, told=True), []
     for part, flagged, label in zip(values, view.flagged(), view.labels(0)):
         shown = {dim: view.results.labels[dim][at] for dim, at in view.held.items()} | {panel_dim: label}
         its_own = found.search and found.search.at.get("approach") == shown.get("approach")

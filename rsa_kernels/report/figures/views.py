@@ -1,6 +1,6 @@
 """Fitting a kind's figures to a grid: which dimension goes where, and at what value the others are held."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -93,13 +93,10 @@ def views(found: Findings, voice: Voice, figures: tuple[Figure, ...], at: dict[s
         return list(distinct.values())
 
     shown = fitted(figures)
-    if len(shown) < 2:
+    if len(shown) < 2 and results.axes != (DRAW,):
         taken = {name for view in shown for name in (view.figure.variable, view.figure.name)}
         others = [name for name in results.names if name not in taken and not _is_over_draws(results, name)][:6]
-        plain = [Figure(name, results.description(name), name, hue="approach") for name in others]
-        shown += fitted(
-            [replace(own, style="map", panels="approach") if _suits_a_map(results, own.name) else own for own in plain]
-        )
+        shown += fitted([_plain(results, name) for name in others])
     return sorted(
         shown, key=lambda view: standing.moves_with_ground(results, view.figure.variable.removesuffix("_error"))
     )
@@ -114,9 +111,14 @@ def _is_over_draws(results: Results, name: str) -> bool:
     return DRAW in results.axes and DRAW not in results.dims(name)
 
 
-def _suits_a_map(results: Results, name: str) -> bool:
+def _plain(results: Results, name: str) -> Figure:
+    """A figure for a variable that no kind knows."""
     long = [axis for axis in results.axes if results.is_numeric(axis) and len(results.labels[axis]) > _MOST_CURVES]
-    return results.is_error(name) or (len(long) > 1 and not results.inner(name))
+    if results.is_error(name) or (len(long) > 1 and not results.inner(name)):
+        return Figure(name, results.description(name), name, "map", hue="approach", panels="approach")
+    named = [dim for dim in results.inner(name) if dim != "approach" and not results.is_numeric(dim)]
+    panels = named[0] if named and (results.axes or len(results.inner(name)) > 2) else None
+    return Figure(name, results.description(name), name, hue="approach", panels=panels)
 
 
 def _view(found: Findings, voice: Voice, figure: Figure, at: dict[str, Any]) -> View | None:

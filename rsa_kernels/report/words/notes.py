@@ -127,7 +127,9 @@ def _governing(found: Findings, voice: Voice) -> Iterator[Note]:
         parts.append(f"{names.response(name)} {voice.unit(name)(own.high)}" + f" ({where})" * bool(where))
     compared = "approach" in results.dims(shown[0])
     by = f", by {voice.approach(results.labels['approach'][results.best_approach(shown[0])])}" if compared else ""
-    yield Note(f"Governing{by}: {'; '.join(parts)}.")
+    unnamed = results.kind == "icqc" and "shift" not in results.labels
+    hint = " To name the shift of the mass that governs, add" * unnamed
+    yield Note(f"Governing{by}: {'; '.join(parts)}.{hint}", line="interval: true" * unnamed)
 
 
 def _torsion(found: Findings, voice: Voice) -> Iterator[Note]:

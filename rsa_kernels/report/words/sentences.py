@@ -86,7 +86,7 @@ def _unsafe(found: Findings, lead: Lead, voice: Voice) -> str:
     miss = verdict.worst(tolerance)
     if miss is None or abs(miss.error) <= tolerance:
         return _others(found, lead, voice)
-    opening = "Elsewhere its" if lead.safe else "Its"
+    opening = capital(" ".join([*["elsewhere"] * bool(lead.safe), *["on the grid"] * bool(found.search), "its"]))
     text = f"{opening} {_several([verdict])} are up to {too_far(miss)} ({evidence(voice, verdict.response, miss)})"
     if miss is verdict.low and verdict.span[1] > tolerance:
         text += f" or {percent(verdict.span[1])} too high"

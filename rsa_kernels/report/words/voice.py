@@ -55,6 +55,8 @@ class Voice:
     def value(self, dim: str, value: Any) -> str:
         if dim == "approach":
             return self.approach(str(value)).removeprefix("the ")
+        if dim == "shift" and self.results.kind == "icqc":
+            return " and ".join("+e" if sign == "plus" else "−e" for sign in value.split("_"))
         if isinstance(value, str):
             return names.label(value) if dim in _PLAIN else names.short(value, 60)
         return str(value) if isinstance(value, int) and not self.scale(dim).name else self.scale(dim)(value)
@@ -76,7 +78,7 @@ class Voice:
         """`Ω = 1.2`, `storey 3` or `plus edge`."""
         if dim in _PLAIN and dim not in self.results.axes:
             return text
-        return f"{self.name(dim)}{' =' * (self._key(dim) in names.SYMBOLS)} {text}"
+        return f"{self.name(dim)}{' =' * (self._key(dim) in names.SYMBOLS or dim in self.own)} {text}"
 
     def where(self, place: Place, *, brief: bool = False) -> str:
         """`brief` leaves out what could not be otherwise, and gives a draw by its settings."""
