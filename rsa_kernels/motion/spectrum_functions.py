@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import accumulate
 
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import SettingError
@@ -58,7 +57,9 @@ def spectrum_functions(source: Source) -> list[Function]:
         if _TITLE.match(key(titled.title)) and len(titled.lines) > 2:
             table = titled.table
             if None not in (name := table.find("Name"), table.find("Period"), table.find(*_ORDINATE)):
-                names: list[str] = list(accumulate(table.cells(name or 0), lambda last, cell: cell or last))
+                names = table.cells(name or 0)
+                for row in range(1, len(names)):
+                    names[row] = names[row] or names[row - 1]
                 by_user = re.search("user|file", key(titled.title)) is not None
                 for own in dict.fromkeys(names):
                     found.append(Function(own, table.subset([i for i, n in enumerate(names) if n == own]), by_user))
