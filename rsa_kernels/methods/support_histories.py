@@ -92,7 +92,7 @@ class _Poles:
 def _uncoupled(modes: Modes, rows: FloatArray, forces: FloatArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """Poles, (input, pole) forcing and (pole, response) weights. One pole of a conjugate pair stands for both."""
     modal, participation = modes.modal_rows(rows), significant(forces.T @ modes.shapes)
-    driven = participation.any(axis=0)
+    driven = np.count_nonzero(participation, axis=0) > 0
     if modes.classical:
         slow, fast = oscillator_poles(modes.frequency[driven], modes.damping[driven])
         poles, weights = np.r_[slow, fast], np.tile(modal.T[driven], (2, 1))
