@@ -159,12 +159,14 @@ class Linearisation:
             return np.array([np.log(velocity), np.log(z), np.arctanh(np.clip(correlation, -1 + 1e-9, 1 - 1e-9))])
 
         def coefficients(state: FloatArray) -> tuple[FloatArray, FloatArray]:
-            return equivalent_coefficients(law, form, *np.exp(state[:2]), np.tanh(np.clip(state[2], -9, 9)))
+            velocity, z = np.exp(state[:2])
+            return equivalent_coefficients(law, form, velocity, z, np.tanh(np.clip(state[2], -9, 9)))
 
         def update(state: FloatArray) -> FloatArray:
             a2, a3 = coefficients(state)
             squares = sum(_squares(part, own, a2, a3) for part, _, own in self._solved(self._lumped, a2, a3))
-            return state_of(*root(np.asarray(squares)) / yielding, a2, a3)
+            velocity, z = root(np.asarray(squares)) / yielding
+            return state_of(velocity, z, a2, a3)
 
         drift, velocity, _ = self.elastic_rms / yielding
         with np.errstate(all="ignore"):
@@ -183,7 +185,7 @@ class Linearisation:
             below = below + spectra @ (expand(part.points) < np.array([_NEVER, 1]) / self.duration)
             squares = squares + _squares(part, spectra, a2, a3)
             floors = floors + part.spectra(*np.cumsum(drifts, axis=0).transpose(2, 1, 0, 3)) @ part.powers
-        never, slow = (below > moments[..., :1] / 2).any(axis=(0, 1))
+        never, slow = ((own > moments[..., 0] / 2).any() for own in np.moveaxis(below, -1, 0))
         if never or self._unbounded(lowest, moments[..., 0]):
             return Stationary.undefined(yielding.shape, slow=True)
         rms, ductility = root(np.array([moments[..., 0], *squares])) / yielding, moments / expand(yielding) ** 2
@@ -255,9 +257,9 @@ class Linearisation:
         shares = vander(local, _LUMPED - 1) @ np.linalg.inv(vander(nodes, _LUMPED - 1))
         lumps = np.zeros((len(crowded), 2, 2, _LUMPED), complex)
         np.add.at(lumps, panel, np.einsum("abw,wn->wabn", fine.weights, shares))
-        lumps, kept = np.moveaxis(lumps[crowded], 0, 2).reshape(2, 2, -1), ~crowded[panel]
+        weights, kept = np.moveaxis(lumps[crowded], 0, 2).reshape(2, 2, -1), ~crowded[panel]
         points = np.r_[fine.points[kept], rule.points[np.repeat(crowded, _LUMPED)]]
-        return _Input(points, np.concatenate([fine.weights[..., kept], lumps], axis=-1))
+        return _Input(points, np.concatenate([fine.weights[..., kept], weights], axis=-1))
 
     def _maximum(self, moments: FloatArray) -> Maximum:
         drift, velocity, acceleration = root(np.moveaxis(moments, -1, 0))

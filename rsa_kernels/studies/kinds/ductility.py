@@ -98,7 +98,7 @@ class Ductility(Designed, structural.WithStructure, OneMotion, Sampling):
         knots = 3 * len(ground.power.knots) if not ground.design else 1000
         solve = 3e-8 * elements + (2e-6 + 1.2e-8 * dofs**2 + 3e-11 * dofs**3 if whole else 3e-7 * storeys)
         seconds = 0.04 + solve * (1 + forms) * (points + knots) + forms * 18 * (1e-3 + solve * points)
-        megabytes = 200 + 8e-6 * (30 * dofs**2 + 4 * dofs * elements + 4 * elements * storeys + 6 * layout.size)
+        megabytes = 120 + 8e-6 * (30 * dofs**2 + 2 * dofs * elements + 4 * elements * storeys + 3 * layout.size)
         if "monte_carlo" not in approaches and self.design != "balanced":
             return Cost(seconds, megabytes=megabytes)
         (steps, step), recorded = effort.steps_of(ground), isinstance(ground.motion, Record)
@@ -111,7 +111,7 @@ class Ductility(Designed, structural.WithStructure, OneMotion, Sampling):
         runs = 40 if recorded else samples + 110 + 3000 * (self.design == "balanced")
         drawing = effort.of_samples(ground, runs if self.design == "balanced" else samples, 2)
         stepping = (steps + 20 / lowest / step) * divisions * (1.3e-8 * elements + 5e-10 * whole * dofs**2 + 5e-8)
-        megabytes += drawing.megabytes + min(300, 3e-3 * steps) + 40e-6 * samples * elements
+        megabytes += drawing.megabytes + min(200, 2e-3 * steps) + 40e-6 * samples * elements
         seconds += float(drawing.seconds + runs * (stepping + 1e-6 * elements))
         return Cost(seconds, 1, effort.LOADING_SECONDS + drawing.setup, megabytes)
 

@@ -93,7 +93,8 @@ class OrderedPeaksStudy(structural.TwoWay, Sampling):
         for name in set(self.details or ()) - set(names):
             raise SettingError("details", f"there is no response '{name}'. {suggest(name, names)}")
         labels: Labels = {"approach": chosen(self.approaches, _APPROACHES), "order": list(dict.fromkeys(self.orders))}
-        labels |= {"shaking": list(directions), "band_frequency": list(CENTRES)} | structural.mode_labels(structure)
+        labels |= {"shaking": list(directions), "band_frequency": list(CENTRES)}
+        labels |= structural.mode_labels(structure)
         labels |= {"other_mode": labels["mode"]} if self.details else {}
         notes = spectrum_notes(self.ground(self.direction))
         return Layout(outputs.variables(found, self.details or []), labels | found.labels, notes)
