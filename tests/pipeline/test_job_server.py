@@ -5,11 +5,13 @@ import signal
 import socket
 import subprocess
 import sys
+from importlib.util import find_spec
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
-from rsa_kernels.pipeline.running import job_client, job_server
+from rsa_kernels.pipeline.running import job_client, job_server, supervision
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the job server")
 
@@ -60,3 +62,9 @@ def test_without_a_server_or_with_more_threads_the_client_is_the_job(server, fol
     for name, threads in ((f"{server}-gone", "1"), (server, "2")):
         client = job(name, folder, "print(os.getpid())", threads)
         assert ending(client) == (str(client.pid), 0)
+
+
+def test_every_module_that_the_server_is_told_to_load_exists():
+    names = supervision._modules(SimpleNamespace(studies=[SimpleNamespace(stale=["data"])]))
+    assert names
+    assert [name for name in names if not find_spec(name)] == []

@@ -100,9 +100,10 @@ def _environment(store: Store) -> dict[str, str]:
 
 def _modules(plan: Plan) -> list[str]:
     """What the job server should load, in the order of need. With only the report to write, it would not pay."""
-    own = ("pipeline.jobs.compute", "pipeline.jobs.collect", "pipeline.jobs.tables", "report.study_page")
-    drawing = ("matplotlib.figure", "matplotlib.backends.backend_svg", "PIL.PngImagePlugin", "PIL.WebPImagePlugin")
-    modules = [*(f"rsa_kernels.{name}" for name in own), *drawing, "scipy.sparse", "rsa_kernels.report.page"]
+    jobs = (f"rsa_kernels.pipeline.jobs.{name}" for name in ("compute", "collect", "tables"))
+    report = (f"rsa_kernels.report.{name}" for name in ("study_page", "figures.painting", "page"))
+    lazy = ("matplotlib.backends.backend_svg", "PIL.PngImagePlugin", "PIL.WebPImagePlugin", "scipy.sparse")
+    modules = [*jobs, *report, *lazy]
     return modules if any(study.stale for study in plan.studies) else []
 
 
