@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import peers
 import scipy
-from measure import Row, in_turns, main, ratio, seconds
+from measure import Row, duration, in_turns, main, ratio, seconds
 
 from rsa_kernels import dynamics, methods, motion, structures
 from rsa_kernels.dynamics.hysteresis import YieldingBuilding
@@ -60,13 +60,29 @@ def icqc() -> Iterator[Row]:
         "structure": {"type": "storey_table", "file": peers.EXAMPLES / "seven_storeys.csv"},
         "grid": {"stiffness_scale": np.linspace(0.5, 2, 50), "mass_scale": np.linspace(0.5, 2, 50)},
     }
-    peer, one_way, both_ways = in_turns(
+    matrices = np.random.default_rng(0).normal(size=(100, 3, 21, 21))
+    peer, one_way, both_ways, floor = in_turns(
         lambda: seconds(lambda: [peers.spectrum_analysis(table, shift, spectrum) for shift in (0.0, 1.3, -1.3)]),
         lambda: per_point(study | uniform),
         lambda: per_point(study | general),
+        lambda: seconds(lambda: np.linalg.eigh(matrices), 0.5) / len(matrices),
     )
     yield ratio("`icqc` point, 7 uniform storeys, against OpenSeesPy", peer, one_way, 20)
     yield ratio("The same, eccentric both ways", peer, both_ways, 30)
+    yield Row("Its floor: LAPACK's three eigenproblems alone", peer / floor, "×", detail=duration(floor))
+
+
+def worst_pattern() -> Iterator[Row]:
+    building = {"type": "uniform_building", "storeys": 60, "period": 5, "plan": [26, 33], "floor_mass": 1e6}
+    study = {
+        "kind": "icqc",
+        "approaches": ["worst_pattern"],
+        "structure": building | {"eccentricity": 0.05, "frequency_ratio": 1, "mass_offset_y": 1},
+        "motion": {"type": "ec8", "ground": "B", "pga": 3},
+    }
+    settings, start = load_study_file({"studies": {"timed": study}}).studies[0].settings, time.process_time()
+    settings.compute(settings.layout())
+    yield Row("`worst_pattern`, 60 storeys eccentric both ways", time.process_time() - start, " s", most=60)
 
 
 def cov() -> Iterator[Row]:
@@ -196,4 +212,4 @@ def bouc_wen() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main([icqc, cov, spectra, time_history, correction, bouc_wen])
+    main([icqc, worst_pattern, cov, spectra, time_history, correction, bouc_wen])
