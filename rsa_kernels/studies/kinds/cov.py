@@ -26,6 +26,7 @@ _FIRST_ORDER = ("normal_modes", "complex_modes")
 _X = ("eccentricity", "frequency_ratio")
 _EXACT = {"approach": "complex_modes"}
 _MAX_MODES = 400
+_BATCH_MEGABYTES = 200
 _OF_LAYOUT = {
     "layout_stiffness_ratio": Variable((), "1", "Ω² of the column layout"),
     "layout_dashpot_ratio": Variable((), "1", "ψ of the column layout"),
@@ -178,14 +179,21 @@ class Cov(structural.Shaken):
 
     def cost(self, layout: Layout) -> Cost:
         structure = self.model()
-        modes = len(structural.mode_labels(structure)["mode"])
+        modes, whole = len(structural.mode_labels(structure)["mode"]), self._responses(structure)
+        rows = structural.narrowed(whole, layout).rows.shape[-2]
         tabulated = self.motion.type not in ("kanai_tajimi", "clough_penzien", "white_noise")
-        once = 2e-5 + 7e-7 * modes**2 + 1e-8 * modes**3 + 6e-5 * modes * tabulated
-        parts = modes / 3 if self.variation.per_storey else 1
-        seconds = structural.solver_seconds(structure) + once * (2 * parts + 4 * self.eigen_derivatives)
+        once = 3e-5 + 1e-6 * modes**2 + 5e-9 * modes**3 + 1.2e-9 * rows * modes**2 + 6e-5 * modes * tabulated
+        parts = len(floors_of(structure).plan) if self.variation.per_storey else 1
+        of_modes = bool(layout.families & {*eigen_outputs.variables(structure), *cov_slopes.MODAL})
+        seconds = structural.solver_seconds(structure) + once * (1 + parts / 2 + of_modes)
+        size = modes if structure.sparse else structure.size
+        held = 8e-6 * (modes**2 * (130 + 130 * of_modes) + (3 + 3 * parts) * (2 * size**2 + rows * size))
+        held += 8e-6 * 3 * whole.rows.shape[-2] * structure.size
         if "sampled" in (self.approaches or ()):
-            return Cost(seconds + 0.01 + once * (self.samples * (4 if parts > 1 else 1) + 100), setup=1)
-        return Cost(seconds, structural.batch_size(structure, 4 * modes))
+            seconds += 0.01 + once * (self.samples * (4 if parts > 1 else 1) + 100)
+            return Cost(seconds, setup=1, megabytes=100 + held)
+        batch = int(np.clip(_BATCH_MEGABYTES / held, 1, 2000))
+        return Cost(seconds, batch, megabytes=20 + batch * held)
 
     def compute(self, layout: Layout) -> Outcome:
         structure, ground, rule = self.model(), self.ground_model(self.direction), self.structure.damping_rule()

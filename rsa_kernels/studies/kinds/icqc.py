@@ -151,7 +151,7 @@ class Icqc(structural.TwoWay, Sampling):
         rows, ways = self._needed(structure, layout)[0].rows.shape[-2], len(self.directions(structure))
         modes, batch = len(structural.mode_labels(structure)["mode"]), structural.batch_size(structure, rows)
         analyses = (1.5 + 2 * len({"exact", "subspace"} & set(approaches)) + self.interval) * ways
-        one = 0.55 * structural.solver_seconds(structure) + 3e-9 * rows * modes + modes * self._ordinate_seconds()
+        one = 0.8 * structural.solver_seconds(structure) + 8e-9 * rows * modes + modes * self._ordinate_seconds()
         seconds, setup = analyses * one, 0.0
         arrays = 8e-6 * batch * (modes if structure.sparse else structure.size) * (30 * structure.size + 8 * rows)
         megabytes = 30 + arrays + 8e-6 * structure.size * 5 * self.responses(structure).rows.shape[-2]
