@@ -233,7 +233,8 @@ def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:
         return np.setdiff1d(np.arange(structure.size), own)
 
     def alone(own: IntArray) -> bool:
-        return not any(matrix[..., own[:, None], others(own)].any() for matrix in (mass, stiffness))
+        first = stiffness[(0,) * (stiffness.ndim - 2)]  # It settles most batches at a glance.
+        return not any(matrix[..., own[:, None], others(own)].any() for matrix in (first, mass, stiffness))
 
     # With x alone too nothing is interleaved, and the order then must not depend on the rest of the batch.
     dofs = structure.floors.dofs if structure.floors else {}

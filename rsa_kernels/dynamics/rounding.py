@@ -16,8 +16,9 @@ def significant(values: FloatArray) -> FloatArray:
 
 def significant_rows(rows: FloatArray, frequency: FloatArray) -> FloatArray:
     """Likewise for (..., response, mode) rows, judged by their static response to a unit force on each mode."""
-    size = np.abs(rows) * frequency[..., None, :] ** -2
-    return rows * (size >= NEGLIGIBLE * expand(times(size, np.ones(size.shape[-1]))) / size.shape[-1])
+    size = np.abs(rows * frequency[..., None, :] ** -2)
+    leaked = size < expand(size @ np.full(size.shape[-1], NEGLIGIBLE / size.shape[-1]))
+    return np.where(leaked, 0.0, rows) if leaked.any() or rows.shape != size.shape else rows
 
 
 def cancelled(total: FloatArray, magnitudes: FloatArray) -> BoolArray:

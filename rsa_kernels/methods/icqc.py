@@ -176,8 +176,8 @@ class AccidentalEccentricity:
 
     def _combined(self, modes: Modes, participation: FloatArray) -> FloatArray:
         amplitudes = participation * spectral_displacement(self.spectrum, modes.frequency, modes.damping)
-        modal = modes.modal_rows(self.rows) * amplitudes[..., None, :]
-        return combine(modal, cqc_correlation(modes.frequency, modes.damping))
+        correlation = cqc_correlation(modes.frequency, modes.damping)
+        return combine(modes.modal_rows(self.rows), outer(amplitudes, amplitudes) * correlation)
 
     @cached_property
     def distance(self) -> FloatArray:
@@ -206,4 +206,4 @@ class AccidentalEccentricity:
 
     @cached_property
     def _nominal(self) -> FloatArray:
-        return combine(self._modal_rows * self._amplitudes[..., None, :], self._correlation)
+        return combine(self._modal_rows, outer(self._amplitudes, self._amplitudes) * self._correlation)
