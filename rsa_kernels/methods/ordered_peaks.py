@@ -111,9 +111,10 @@ class ShakenOscillators:
         return ratio(modal @ interaction(self.frequency, self.damping).T, modal)
 
     def ground_energy(self) -> FloatArray:
-        """(component, band): the energy spectrum of equation 2.3."""
-        points, transform = self._transform
-        return np.abs(transform * expand(self.factors)) ** 2 @ band_means(points, points[1])
+        """(component, band): the energy spectrum of equation 2.3, on a transform of four times the record or more."""
+        length = self.accelerations.shape[1] * self.time_step
+        points, transform = fourier(self.accelerations * expand(self.factors), self.time_step, 10 / (3 * length))
+        return np.abs(transform) ** 2 @ band_means(points, points[1]) / (np.pi * self.duration)
 
     def response_energy(self, modal: FloatArray) -> FloatArray:
         """(response, band): the energy spectrum of equations 4.4 and 4.9."""

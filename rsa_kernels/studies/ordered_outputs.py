@@ -17,8 +17,8 @@ _OF_POINT = {
     "circular_frequency": structural.FREQUENCY,
     "strong_duration": Variable((), "s", "time between 5% and 95% of the record's energy"),
     "bounds_held": Variable(_PEAK, "1", "share of the responses whose true peak lies between its bounds"),
-    "ground_fourier": Variable(_BAND, "m s-1", "Fourier amplitude of the ground acceleration"),
-    "ground_energy": Variable(_BAND, "m2 s-3", "energy spectrum of the ground acceleration"),
+    "ground_fourier": Variable(_BAND, "m s-1", "ground Fourier amplitude"),
+    "ground_energy": Variable(_BAND, "m2 s-3", "ground energy spectrum"),
 }
 _OF_MODES = {
     "modal_spectral_displacement": Variable(_OSCILLATOR, "m", "spectral displacement", DETAILS),

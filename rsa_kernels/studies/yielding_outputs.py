@@ -48,7 +48,7 @@ _ELASTIC = {
     "elastic_acceleration_rms": Variable(_ELEMENT, "m s-2", "standard deviation of the elastic drift's acceleration"),
     "elastic_drift_density": Variable((*_ELEMENT, "level"), "m-1", "probability density", "drift_density", joint=True),
     "elastic_shear": Variable(("storey", "shaking"), "N", "mean peak storey shear in the elastic building"),
-    "ground_density": Variable(("spectrum", "band_frequency"), "m2 s-3", "two-sided spectral density of the ground"),
+    "ground_density": Variable(("spectrum", "band_frequency"), "m2 s-3", "two-sided ground density"),
 }
 _BY_CODE = {
     "design_shear": Variable(("storey", "shaking"), "N", "design storey shear"),
@@ -73,6 +73,15 @@ FIGURES = (
     Figure("hysteresis", "The most strained element in the first sample", "loop_force", "pairs", ("loop_drift",)),
     Figure("linearisation_error", "Error of the linearisations", "ductility_error", "map", (), "approach", "approach"),
     Figure("elastic_drift", "Standard deviation of elastic drift", "elastic_drift_rms", "profile", (), "frame"),
+    Figure(
+        "elastic_density",
+        "Density of the largest elastic drift",
+        "elastic_drift_density",
+        "pairs",
+        ("drift_level",),
+        "frame",
+        select=_LOWEST,
+    ),
     Figure(
         "drift_density",
         "Density of the largest drift, yielding and elastic",
