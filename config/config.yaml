@@ -56,6 +56,7 @@ studies:
   bridge:
     title: A two-span bridge under a travelling wave
     kind: multi_support
+    approaches: [uniform, berrah, msrs, peak_msrs, random_vibration]
     structure: {type: bridge, spans: 2, period: 1.0, mass_per_length: 10 t/m}
     motion: {type: clough_penzien, intensity: 0.01, ground_frequency: 15, ground_damping: 0.6, filter_frequency: 1.5, filter_damping: 0.6}
     coherency: {type: loh_yeh}

@@ -28,9 +28,9 @@ from rsa_kernels.report.findings.study import Findings
 from rsa_kernels.report.modes import BuildingModes, building_modes
 from rsa_kernels.report.reproduce import study_text
 from rsa_kernels.report.results import DRAW, Results
-from rsa_kernels.report.words import changes
 from rsa_kernels.report.words.notes import Note, flag_notes, notes
 from rsa_kernels.report.words.sentences import sentences
+from rsa_kernels.report.words.state import state
 from rsa_kernels.report.words.voice import Voice
 from rsa_kernels.studies.base import Plot
 from rsa_kernels.studies.contract import REASONS
@@ -93,7 +93,7 @@ def plot_study(store: Store, study: str) -> None:
                 *(printed.printed_tables(beside) or tables.view_tables(fitted)),
             ],
             "explorer": _explorer(found, voice, fitted, folder),
-            "state": changes.state(task, found, voice),
+            "state": state(task, found, voice),
         }
         plain = replace(voice, system="si")
         said = {

@@ -74,7 +74,7 @@ def _verdict_row(found: Findings, voice: Voice, own: Verdict) -> list[str]:
     response += "\nmostly the ground's own movement, which strains nothing" * roles.moves_with_ground(
         results, own.response
     )
-    shortcut = voice.approach(own.approach).removeprefix("the ")
+    shortcut = voice.value("approach", own.approach)
     return [shortcut, response, cell(own.low, -1), cell(own.high, 1), "\n".join(where)]
 
 

@@ -35,14 +35,17 @@ class _Field:
         return self.voice.unit(self.name).titled("error" if self.found.lead else words)
 
     def over(self, axes: list[str], most: int) -> tuple[list[FloatArray], FloatArray]:
-        """The axes' ascending values, and the worst over all other axes. Of too many values, runs are merged."""
+        """The axes' ascending values, and the worst over all other axes. Of too many values, runs are merged.
+
+        With 0 for `most`, an axis is taken as it stands.
+        """
         results = self.found.results
         values = self.values.reshape(results.status.shape)
         others = tuple(at for at, axis in enumerate(results.axes) if axis not in axes)
         order = [[axis for axis in results.axes if axis in axes].index(axis) for axis in axes]
         ends, places = [own.reduce(values, others).transpose(order) for own in (np.fmin, np.fmax)], []
         for at, axis in enumerate(axes):
-            if not results.is_numeric(axis):
+            if not most:
                 places.append(np.arange(len(results.labels[axis]), dtype=float))
                 continue
             labels = np.array(results.labels[axis], float) * self.voice.scale(axis).factor
@@ -71,7 +74,8 @@ def headline(found: Findings, voice: Voice) -> Chart | None:
     axes = sorted(
         (own for own in results.axes if len(results.labels[own]) > 1), key=lambda own: -len(results.labels[own])
     )
-    numeric, key = [axis for axis in axes if results.is_numeric(axis)], None
+    numeric = [axis for axis in axes if results.is_numeric(axis) and not results.has_mean_over(main.name, axis)]
+    key = None
     if not axes:
         place = found.worst_place(main.name) or main.place
         panel, held = profile(voice, main.name, place)
@@ -100,7 +104,8 @@ def _map(field: _Field, across: str, up: str) -> Panel:
     (y, x), values = field.over([up, across], _MOST_CELLS)
     failed = replace(field, values=(found.results.status != 0).astype(np.float32)).over([up, across], _MOST_CELLS)[1]
     marks: list[Mark] = [Cells(x, y, values, np.isnan(values) & (failed > 0))]
-    if found.lead and (safe := found.lead.safe) and voice.bounds(safe) and _shows(safe, across, up):
+    safe = lead.safe if (lead := found.lead) and lead.verdict.response in lead.covers else None
+    if safe and voice.bounds(safe) and _shows(safe, across, up):
         ends = []
         for axis, centres in ((across, x), (up, y)):
             first, last = (np.abs(centres - end * voice.scale(axis).factor).argmin() for end in safe.sides[axis].kept)

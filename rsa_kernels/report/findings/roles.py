@@ -22,7 +22,11 @@ SUBJECTS = (
     *("truncated", "truncated_as_printed", "gaussian", "cqc"),
 )
 #: Approaches that check a result, or answer another question. They neither lead a finding nor are advised.
-ASIDE = ("monte_carlo", "worst_pattern")
+ASIDE = ("monte_carlo", "sampled", "worst_pattern", "mean_motion")
+#: Shortcuts that were measured against simulation and did best there, whatever their error against another reference.
+RECOMMENDED = ("peak_correction", "peak_msrs")
+#: Measures of a structure's form, which nothing is sized by.
+MEASURES = ("torsion_ratio", "torsion_amplifier")
 #: The labels that stand for the whole of a response.
 WHOLE = {"part": "total", "source": "combined"}
 
@@ -43,8 +47,10 @@ def rank(results: Results, name: str) -> int:
     if moves_with_ground(results, name):
         return 3
     stem, second = name.removesuffix("_cov").removesuffix("_rms"), name.endswith("_rms")
-    derived = stem not in MAIN and stem.startswith((*(f"{own}_" for own in (*MAIN, *SIDE_EFFECTS)), "torsion_"))
-    return second + 2 * (stem in SIDE_EFFECTS or ((derived or stem.endswith("rotation")) and results.kind != "custom"))
+    derived = stem not in MAIN and stem.startswith(tuple(f"{own}_" for own in (*MAIN, *SIDE_EFFECTS)))
+    return second + 2 * (
+        stem in SIDE_EFFECTS or ((derived or stem.endswith(("rotation", *MEASURES))) and results.kind != "custom")
+    )
 
 
 def sampled_approach(results: Results, name: str) -> str | None:

@@ -137,13 +137,18 @@ class Findings:
         shown = [own for own in survey.verdicts if own is verdict or results.status.size <= 1_000_000]
         worst = {v.approach: worst_of(survey.lows[v.position], survey.highs[v.position], tolerance) for v in shown}
         self.lead = lead = Lead(verdict, judge, worst)
-        together = self.ranges.largest(good_points(results, *(own.bad for own in self.of(verdict.approach))))
-        lead.safe = together or self.safe[verdict.response, verdict.approach].whole
+        main = self.of(verdict.approach)
+        alone = {own: safe for own in main if (safe := self.safe[own.response, own.approach].whole)}
+        together = self.ranges.largest(good_points(results, *(own.bad for own in main)))
+        lead.safe = together or alone.get(verdict) or max(alone.values(), key=lambda safe: safe.share, default=None)
         if lead.safe:
             inside = self.ranges.inside(lead.safe)
-            own = (v for v in self.verdicts if v.approach == verdict.approach)
-            lead.covers = [v.response for v in own if good_points(results, v.bad)[inside].all()]
-            lead.coarse = self._too_coarse(lead.safe, verdict, survey)
+            every = (own for own in self.verdicts if own.approach == verdict.approach)
+            lead.covers = [own.response for own in every if good_points(results, own.bad)[inside].all()]
+            same = (self.safe[own.response, own.approach].coarse for own, safe in alone.items() if safe is lead.safe)
+            lead.coarse = any(same) or (
+                verdict.response in lead.covers and self._too_coarse(lead.safe, verdict, survey)
+            )
         if not self.search:
             too_low = verdict.worst(tolerance) is verdict.low
             errors = survey.lows[verdict.position] if too_low else -survey.highs[verdict.position]

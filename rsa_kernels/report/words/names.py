@@ -1,4 +1,4 @@
-"""What people call the approaches, responses and settings. A name that is not here stands as it is, with spaces."""
+"""What people call the approaches, responses and settings. A name that is not here stands much as it is."""
 
 from collections.abc import Sequence
 
@@ -20,12 +20,13 @@ _APPROACHES = {
     "msrs": "MSRS",
     "nominal": "the unshifted building",
     "normal_modes": "first order by normal modes",
-    "peak_correction": "peak_correction",
-    "peak_msrs": "MSRS with peak factors",
     "record_correlation": "the record's own correlation",
     "rosenblueth": "Rosenblueth's rule",
     "sampled": "sampling",
+    "random_vibration": "random vibration",
+    "simulation": "simulation",
     "srss": "SRSS",
+    "static_torque": "static torque",
     "subspace": "the subspace method",
     "time_history": "the time history",
     "truncated": "truncated linearisation",
@@ -42,17 +43,31 @@ _RESPONSES = {
     "psv": ("pseudo-velocity", "pseudo-velocities"),
     "sd": ("spectral displacement", "spectral displacements"),
 }
-_COUNTABLE = ("displacement", "drift", "shear", "torque", "rotation", "moment", "reaction", "force", "ratio")
+_COUNTABLE = (
+    "displacement",
+    "drift",
+    "shear",
+    "torque",
+    "rotation",
+    "moment",
+    "reaction",
+    "force",
+    "ratio",
+    "deflection",
+    "acceleration",
+    "strain",
+    "amplifier",
+)
 _LABELS = {"edge_minus": "minus edge", "edge_plus": "plus edge", "pseudo_static": "pseudo-static"}
 SYMBOLS = {"eccentricity": "e/r", "frequency_ratio": "Ω", "period": "T", "accidental_eccentricity": "α"}
 _SETTINGS = {"pga": "PGA", "sds": "SDS", "sd1": "SD1"}
 
 
 def approach(name: str, kind: str) -> str:
-    """As it stands inside a sentence."""
+    """As it stands inside a sentence. One that is not known here is quoted as it is typed."""
     if (name, kind) == ("monte_carlo", "ductility"):
         return "nonlinear time histories"
-    return _APPROACHES.get(name, name.replace("_", " ")) if kind != "custom" else name
+    return _APPROACHES[name] if name in _APPROACHES and kind != "custom" else f"“{name}”"
 
 
 def response(name: str, *, several: bool = False) -> str:
@@ -79,8 +94,7 @@ def listed(items: Sequence[str], last: str = "and") -> str:
 
 
 def capital(text: str) -> str:
-    """A name that is typed, with its underscore, stays as it is."""
-    return text if "_" in text.partition(" ")[0] else text[:1].upper() + text[1:]
+    return text[:1].upper() + text[1:]
 
 
 def counted(count: int, noun: str) -> str:

@@ -29,7 +29,18 @@ class Note:
 
 
 def notes(found: Findings, voice: Voice, bounds: list[Coverage]) -> list[Note]:
-    makers = (_search, _between, _bias, _rigid, _peak_correction, _governing, _torsion, _draws, _source)
+    makers = (
+        _search,
+        _between,
+        _bias,
+        _rigid,
+        _stationary_reference,
+        _peak_correction,
+        _governing,
+        _torsion,
+        _draws,
+        _source,
+    )
     return [*(note for maker in makers for note in maker(found, voice)), *_bounds(bounds, voice)]
 
 
@@ -65,7 +76,7 @@ def _search(found: Findings, voice: Voice) -> Iterator[Note]:
 def _between(found: Findings, voice: Voice) -> Iterator[Note]:
     if not (lead := found.lead):
         return
-    if lead.safe and found.refuted(lead.safe, lead.verdict):
+    if lead.safe and lead.verdict.response in lead.covers and found.refuted(lead.safe, lead.verdict):
         yield Note("That place lies between the points of the safe range, which therefore holds only at them.", True)
     elif lead.hiding:
         doubt = ", and the safe range may not hold there" * lead.coarse
@@ -102,6 +113,18 @@ def _rigid(found: Findings, voice: Voice) -> Iterator[Note]:
     if found.lead and roles.moves_with_ground(found.results, found.lead.verdict.response):
         text = "A total displacement is mostly the ground's own movement, which strains nothing."
         yield Note(f"{text} Keep the forces among the `outputs` to judge a design.", True)
+
+
+def _stationary_reference(found: Findings, voice: Voice) -> Iterator[Note]:
+    if not found.lead or found.results.reference(response := found.lead.verdict.response) != "random_vibration":
+        return
+    if own := next((v for v in found.verdicts if (v.response, v.approach) == (response, "monte_carlo")), None):
+        low, high = map(signed, own.span)
+        yield Note(
+            f"Simulation's {names.response(response, several=True)} differ from that reference by {low} to {high}."
+        )
+    else:
+        yield Note("That reference tends to lie above simulation; add `monte_carlo` to `approaches` to see how far.")
 
 
 def _peak_correction(found: Findings, voice: Voice) -> Iterator[Note]:
@@ -146,30 +169,27 @@ def _draws(found: Findings, voice: Voice) -> Iterator[Note]:
     results, lead, main = found.results, found.lead, found.main
     if DRAW not in results.axes or not main:
         return
-    place, name, parts = (
-        found.worst_place(main.name) or main.place | {"approach": results.best_approach(main.name)},
-        main.name,
-        [],
-    )
+    place = found.worst_place(main.name) or main.place | {"approach": results.best_approach(main.name)}
+    name = f"{main.name}_error" if lead else main.name
     if lead:
-        worst, name = lead.worst[lead.verdict.approach].reshape(results.status.shape), f"{name}_error"
+        worst = lead.worst[lead.verdict.approach].reshape(results.status.shape)
         others = tuple(at for at, axis in enumerate(results.axes) if axis != DRAW)
         low, known = np.any(worst < -found.tolerance, others), np.any(~np.isnan(worst), others)
-        fraction = low.sum() / max(1, known.sum())
-        parts.append(
-            f"it is more than {PER_CENT(found.tolerance)} too low in {share(fraction)} of the draws that have a result"
+        count = f"{share(low.sum() / max(1, known.sum()))} of the draws" + " that have a result" * bool(
+            results.status.any()
+        )
+        yield Note(
+            f"In {count}, its {names.response(main.name)} is over {PER_CENT(found.tolerance)} too low somewhere."
         )
     if f"{name}_sobol" in results.names:
         total = results.at(f"{name}_sobol", place, "effect", "factor")[1]
         if np.isfinite(total).any():
             factor = voice.name(results.labels["factor"][int(np.nanargmax(total))])
-            parts.append(
-                f"{'the error' if lead else 'it'} depends most on {factor} (total Sobol' index {np.nanmax(total):.2f})"
+            yield Note(
+                f"{'The error' if lead else 'It'} depends most on {factor} (total Sobol' index {np.nanmax(total):.2f})."
             )
         elif results.status.any():
-            parts.append("too many draws failed for Sobol' indices")
-    if parts:
-        yield Note(capital(listed(parts, "and")) + ".")
+            yield Note("Too many draws failed for Sobol' indices.", True)
 
 
 def _source(found: Findings, voice: Voice) -> Iterator[Note]:

@@ -26,10 +26,14 @@ def too_far(miss: Miss) -> str:
     return f"{percent(miss.error)} too {'low' if miss.error < 0 else 'high'}"
 
 
-def evidence(voice: Voice, response: str, miss: Miss) -> str:
+def evidence(voice: Voice, response: str, miss: Miss, *, noise: bool = True) -> str:
     """The two values, and where they are."""
     where = voice.where(miss.place, brief=True)
-    return voice.pair(response, miss) + f" at {where}" * bool(where) + "; within the sampling noise" * miss.noise
+    return (
+        voice.pair(response, miss)
+        + f", at {where}" * bool(where)
+        + "; within the sampling noise" * (noise and miss.noise)
+    )
 
 
 def _scope(voice: Voice) -> str:
@@ -71,7 +75,9 @@ def _safe(found: Findings, lead: Lead, voice: Voice) -> str:
         return f"At no point does {voice.approach(verdict.approach)} keep {each}its {_several([verdict])} {within}."
     covered = [v for v in own if v.response in lead.covers]
     others = [v for v in found.verdicts if v.approach == verdict.approach and v.response not in lead.covers]
-    others = [v for v in others if v in own or roles.rank(results, v.response) == 2]
+    others = [
+        v for v in others if (v in own or roles.rank(results, v.response) == 2) and v.response not in roles.MEASURES
+    ]
     noun = "draws" if results.axes == (DRAW,) else "cases" if results.axes == (CASE,) else "points"
     if bounds := voice.bounds(lead.safe):
         where = f" wherever {bounds} ({share(lead.safe.share)} of the {noun})"
@@ -86,11 +92,13 @@ def _unsafe(found: Findings, lead: Lead, voice: Voice) -> str:
     miss = verdict.worst(tolerance)
     if miss is None or abs(miss.error) <= tolerance:
         return _others(found, lead, voice)
-    opening = capital(" ".join([*["elsewhere"] * bool(lead.safe), *["on the grid"] * bool(found.search), "its"]))
-    text = f"{opening} {_several([verdict])} are up to {too_far(miss)} ({evidence(voice, verdict.response, miss)})"
+    opening = [*["elsewhere"] * (verdict.response in lead.covers), *["on the grid"] * bool(found.search), "its"]
+    real = any(own.real for own in found.of(verdict.approach))
+    text = f"{capital(' '.join(opening))} {_several([verdict])} are up to {too_far(miss)}"
+    text += f" ({evidence(voice, verdict.response, miss, noise=real)})"
     if miss is verdict.low and verdict.span[1] > tolerance:
         text += f" or {percent(verdict.span[1])} too high"
-    if not any(own.real for own in found.of(verdict.approach)):
+    if not real:
         return f"{text}; every such miss is within the sampling noise, so raise `samples` to tell."
     if min(own.span[0] for own in found.of(verdict.approach)) >= -tolerance:
         return f"{text}, which is on the safe side; for closer values use {_advice(found, lead, voice)}."
@@ -122,7 +130,7 @@ def _advice(found: Findings, lead: Lead, voice: Voice) -> str:
     too_low = min(own.span[0] for own in found.of(lead.verdict.approach))
     for name in closest:
         low, high = spans[name]
-        if name == "peak_correction" or (low >= -tolerance > too_low):
+        if name in roles.RECOMMENDED or (low >= -tolerance > too_low):
             return f"{voice.approach(name)} ({signed(low)} to {signed(high)}) or {reference}"
     if closest and too_low < -tolerance:
         low = spans[closest[0]][0]

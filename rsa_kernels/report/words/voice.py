@@ -54,7 +54,7 @@ class Voice:
 
     def value(self, dim: str, value: Any) -> str:
         if dim == "approach":
-            return self.approach(str(value)).removeprefix("the ")
+            return self.approach(str(value)).removeprefix("the ").strip("“”")
         if dim == "shift" and self.results.kind == "icqc":
             return " and ".join("+e" if sign == "plus" else "−e" for sign in value.split("_"))
         if isinstance(value, str):
