@@ -17,6 +17,8 @@ from rsa_kernels.pipeline.jobs.slabs import SLAB_VALUES
 Place = dict[str, int]
 CASE, DRAW = "case", "draw"
 _READ_VALUES = SLAB_VALUES
+#: So many values are kept once read, since findings and figures would each unpack them again.
+_KEPT_VALUES = 20_000_000
 
 
 class Results:
@@ -29,6 +31,8 @@ class Results:
         self.labels = {dim: netcdf.labels_of(dataset, dim) for dim in dataset.dimensions}
         self.names = netcdf.result_names(dataset)
         self._dims = {name: own.dimensions for name, own in dataset.variables.items()}
+        self._kept: dict[str, FloatArray] = {}
+        self._units = {name: getattr(own, "units", "1") for name, own in dataset.variables.items()}
         self._beside: dict[str, list[Any]] = {}
         #: The variables that have a value at each point, unlike statistics over draws or records.
         self.by_point = [name for name in self.names if self.dims(name)[: len(self.axes)] == self.axes]
@@ -40,8 +44,14 @@ class Results:
         return tuple(dim for dim in self.dims(name) if dim not in self.axes)
 
     def unit(self, name: str) -> str:
-        unit = getattr(self.dataset[name], "units", "")
-        return "" if unit == "1" else unit
+        return "" if self._units[name] == "1" else self._units[name]
+
+    def stored(self, name: str) -> Any:
+        """A variable, for slicing."""
+        room = _KEPT_VALUES - sum(own.size for own in self._kept.values())
+        if name not in self._kept and math.prod(len(self.labels[dim]) for dim in self.dims(name)) <= room:
+            self._kept[name] = np.asarray(self.dataset[name][...])
+        return self._kept[name] if name in self._kept else self.dataset[name]
 
     def description(self, name: str) -> str:
         return self.dataset[name].long_name
@@ -96,13 +106,15 @@ class Results:
     def take(self, name: str, index: dict[str, IntArray]) -> FloatArray:
         """A variable at ascending positions along each of its dimensions, read in boxes of bounded size."""
         sides = [index[dim] for dim in self.dims(name)]
-        shape = self.dataset[name].shape
+        shape, stored = self.dataset[name].shape, self.stored(name)
+        if isinstance(stored, np.ndarray):
+            return np.asarray(stored[np.ix_(*sides)])
         first = next((axis for axis, side in enumerate(sides) if len(side) > 1), len(sides))
         if (
             first == len(sides)
             or int(sides[first][-1] - sides[first][0] + 1) * math.prod(shape[first + 1 :]) <= _READ_VALUES
         ):
-            box = np.asarray(self.dataset[name][tuple(slice(side[0], side[-1] + 1) for side in sides) or ...])
+            box = np.asarray(stored[tuple(slice(side[0], side[-1] + 1) for side in sides) or ...])
             return box[np.ix_(*(side - side[0] for side in sides))]
         dim = self.dims(name)[first]
         return np.concatenate([self.take(name, index | {dim: half}) for half in np.array_split(index[dim], 2)], first)

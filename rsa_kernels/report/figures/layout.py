@@ -1,4 +1,4 @@
-"""Where a chart's panels and words go, in inches. Matplotlib's own layout would cost more than all the drawing."""
+"""Where a chart's panels and words go, in inches."""
 
 import math
 import textwrap

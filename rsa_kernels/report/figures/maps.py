@@ -5,14 +5,14 @@ from typing import Any
 import contourpy
 import matplotlib as mpl
 import numpy as np
-from matplotlib import ticker
-from matplotlib.collections import LineCollection, QuadMesh
 from matplotlib.colors import to_rgba, to_rgba_array
-from matplotlib.figure import Figure
 
 from rsa_kernels._arrays import FloatArray
-from rsa_kernels.report.figures.chart import FINE, FLAGGED, UNDEFINED, Cells, Key, edges
+from rsa_kernels.report.figures.axes import Axis, ticks
+from rsa_kernels.report.figures.chart import FINE, FLAGGED, UNDEFINED, Cells, Key, Line, Scale, edges
 from rsa_kernels.report.figures.layout import Layout
+from rsa_kernels.report.figures.sheet import Sheet
+from rsa_kernels.report.words.names import short
 from rsa_kernels.report.words.quantities import number
 
 #: In tolerances. Red is unconservative, and the three pale colours are within the tolerance.
@@ -32,33 +32,35 @@ _RED_TO_BLUE = to_rgba_array(
         "#114781",
     ]
 )
-_MOST_NUMBERS = 48
+_MOST_NUMBERS = 120
 
 
-def paint(axes: Any, cells: Cells, key: Key, layout: Layout) -> None:
-    colours = _colours(cells.values, key)
-    colours[np.isnan(cells.values)], colours[cells.flagged] = to_rgba(UNDEFINED), to_rgba(FLAGGED)
-    x, y, fine = edges(cells.x), edges(cells.y), min(cells.values.shape) >= FINE
-    lines = {"edgecolors": "#cccccc", "linewidths": 0.3} if max(cells.values.shape) < FINE else {}
-    axes.add_collection(_mesh(x, y, colours, rasterized=cells.values.size > 150, **lines), autolim=False)
-    if fine:
-        found = contourpy.contour_generator(cells.x, cells.y, np.ma.masked_invalid(cells.values))
+def paint(sheet: Sheet, cells: Cells, axes: tuple[Axis, Axis], key: Key, layout: Layout) -> None:
+    values, (across, up) = cells.values, axes
+    colours, x, y = _colours(values, key), across(edges(cells.x)), up(edges(cells.y))
+    colours[np.isnan(values)], colours[cells.flagged] = to_rgba(UNDEFINED), to_rgba(FLAGGED)
+    sheet.cells(x, y, colours)
+    if min(values.shape) >= FINE:
+        found = contourpy.contour_generator(across(cells.x), up(cells.y), np.ma.masked_invalid(values))
         levels = [-key.tolerance, key.tolerance] if key.tolerance else _levels(key)
-        pieces: Any = [piece for level in levels for piece in found.lines(level)]
-        axes.add_collection(
-            LineCollection(pieces, colors="#333333" if key.tolerance else "white", lw=0.5), autolim=False
-        )
-    elif cells.values.size * len(layout.boxes) <= _MOST_NUMBERS and _fit(axes, x, y, layout):
-        for (row, column), value in np.ndenumerate(cells.values):
-            if np.isfinite(value):
-                text = (
-                    number(float(f"{value:.2g}") if abs(value) >= 1 else round(value, 1))
-                    if key.tolerance
-                    else number(value)
-                )
-                ink = "black" if colours[row, column, :3].mean() > 0.5 else "white"
-                middle = (x[column] + x[column + 1]) / 2, (y[row] + y[row + 1]) / 2
-                axes.text(*middle, text, size=layout.font - 1.5, ha="center", va="center", color=ink)
+        pieces: Any = [part for at in levels for piece in found.lines(at) for part in (piece, [[np.nan] * 2])]
+        style = Line((), (), "#333333" if key.tolerance else "white", width=0.5)
+        sheet.stroke(np.concatenate([np.empty((0, 2)), *pieces]), style)
+    if max(values.shape) < FINE:
+        lines = [(at, y[0], at, y[-1]) for at in x] + [(x[0], at, x[-1], at) for at in y]
+        sheet.stroke(segments(lines), Line((), (), "#cccccc", width=0.3))
+    roomy = np.diff(x).min() > 3.3 * layout.letter and np.diff(y).min() > 0.8 * layout.line
+    if roomy and values.size * len(layout.boxes) <= _MOST_NUMBERS:
+        for row, column in zip(*np.nonzero(np.isfinite(values))):
+            value = values[row, column]
+            text = number(round(value, 1 if abs(value) < 10 else 0) if key.tolerance else value)
+            ink = "black" if colours[row, column, :3].mean() > 0.5 else "white"
+            sheet.write((x[column : column + 2].mean(), y[row : row + 2].mean()), text, layout.font - 1.5, colour=ink)
+
+
+def segments(ends: list[tuple[Any, Any, Any, Any]]) -> FloatArray:
+    """One line with gaps, from each segment's x and y at both ends."""
+    return np.c_[ends, np.full((len(ends), 2), np.nan)].reshape(-1, 2)
 
 
 def blanks(cells: Cells) -> dict[str, str]:
@@ -67,27 +69,22 @@ def blanks(cells: Cells) -> dict[str, str]:
     return {text: colour for text, (where, colour) in found.items() if where.any()}
 
 
-def colour_bar(figure: Figure, box: tuple[float, float, float, float], key: Key) -> dict[float, str]:
-    """Returns its labels, by their share of its height."""
-    colours = _RED_TO_BLUE if key.tolerance else _colours(np.linspace(key.low, key.high, 24), key)
-    x, y = box[0] + np.array([0, box[2]]), box[1] + np.linspace(0, box[3], len(colours) + 1)
-    lines = {"edgecolors": "#888888" if key.tolerance else "face", "linewidths": 0.3}
-    figure.add_artist(_mesh(x, y, colours[:, None], transform=figure.transFigure, **lines))
+def colour_bar(sheet: Sheet, key: Key, layout: Layout) -> None:
+    bottom, top = layout.boxes[-1][1], layout.boxes[0][1] + layout.boxes[0][3]
+    left, right = layout.size[0] - layout.line * np.array([4.4, 3.7])
+    colours = _RED_TO_BLUE if key.tolerance else _colours(np.linspace(key.low, key.high, 64), key)
+    sheet.cells(np.array([left, right]), np.linspace(bottom, top, len(colours) + 1), colours[:, None])
+    outline = np.c_[[left, right, right, left, left], [bottom, bottom, top, top, bottom]]
+    sheet.stroke(outline, Line((), (), "#888888", width=0.4))
     if key.tolerance:
-        steps = enumerate(_STEPS * key.tolerance, 1)
-        return {
-            at / len(colours): "+" * int(step > 0) + number(step) for at, step in steps if abs(step) >= key.tolerance
-        }
-    return {(level - key.low) / (key.high - key.low): number(level) for level in _levels(key)}
-
-
-def _mesh(x: FloatArray, y: FloatArray, colours: FloatArray, **options: Any) -> QuadMesh:
-    return QuadMesh(
-        np.stack(np.meshgrid(x, y), -1),
-        facecolors=colours.reshape(-1, 4),
-        antialiased=False,
-        **{"edgecolors": "none"} | options,
-    )
+        steps = [(at, step) for at, step in enumerate(_STEPS * key.tolerance, 1) if abs(step) >= key.tolerance]
+        labels = {at / len(colours): "+" * int(step > 0) + number(step) for at, step in steps}
+    else:
+        labels = {(level - key.low) / (key.high - key.low): text for level, text in _levels(key).items()}
+    for share, text in labels.items():
+        sheet.write((right + 0.03, bottom + share * (top - bottom)), text, layout.font - 0.5, anchor=(0, 0.5))
+    title = short(key.title, int((top - bottom + 0.3) / layout.letter))
+    sheet.write((layout.size[0] - 0.5 * layout.line, (top + bottom) / 2), title, layout.font, turned=True)
 
 
 def _colours(values: FloatArray, key: Key) -> FloatArray:
@@ -96,14 +93,5 @@ def _colours(values: FloatArray, key: Key) -> FloatArray:
     return np.asarray(mpl.colormaps["viridis"]((values - key.low) / (key.high - key.low)))
 
 
-def _levels(key: Key) -> list[float]:
-    levels = ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(key.low, key.high)
-    return [float(level) for level in levels if key.low <= level <= key.high]
-
-
-def _fit(axes: Any, x: FloatArray, y: FloatArray, layout: Layout) -> bool:
-    """Whether the smallest cell has room for a number."""
-    to_panel, (_, _, wide, tall) = axes.transScale + axes.transLimits, layout.boxes[0]
-    across = np.diff(to_panel.transform(np.c_[x, np.full(len(x), y[0])])[:, 0]).min() * wide
-    up = np.diff(to_panel.transform(np.c_[np.full(len(y), x[0]), y])[:, 1]).min() * tall
-    return bool(across > 3.6 * layout.letter and up > 0.8 * layout.line)
+def _levels(key: Key) -> dict[float, str]:
+    return ticks(Scale(), (key.low, key.high), 5)

@@ -21,7 +21,7 @@ from rsa_kernels.structures.model import AXES, Floors, Frames, Structure
 from rsa_kernels.studies.base import Study
 from rsa_kernels.studies.kinds.spectrum_correction import SpectrumCorrection
 
-_MOST_NAMED_FRAMES, _MOST_ENTRIES = 16, 50_000
+_MOST_NAMED_FRAMES, _MOST_ROWS = 16, 80
 _G = unit_for("m s-2", "si")
 
 
@@ -54,8 +54,12 @@ def _structure(structure: Structure, direction: str, length: Unit, mass: Unit) -
     if structure.supports is not None:
         return _supports(structure.supports.positions, f"Supports; total mass {total}", length)
     entries = scipy.sparse.coo_array(structure.stiffness)
-    kept, size = slice(None, None, 1 + entries.nnz // _MOST_ENTRIES), max(0.3, min(5, 120 / structure.size))
-    dots = Line(entries.col[kept] + 1, entries.row[kept] + 1, dashes="", marker="s", size=size, filled=True)
+    coarse = -(-structure.size // _MOST_ROWS)  # Neighbouring entries share a dot.
+    x, y = (
+        np.array(np.divmod(np.unique(entries.col // coarse * _MOST_ROWS + entries.row // coarse), _MOST_ROWS)) * coarse
+        + (coarse + 1) / 2
+    )
+    dots = Line(x, y, dashes="", marker="s", size=min(5, 120 * coarse / structure.size), filled=True)
     across = Scale("degree of freedom", whole=True, limits=(0, structure.size + 1))
     return Panel([dots], across, replace(across, limits=(structure.size + 1, 0)), f"Entries of K; total mass {total}")
 

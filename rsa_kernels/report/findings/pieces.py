@@ -38,7 +38,7 @@ class Walk:
 
     def read(self, name: str, piece: Piece) -> FloatArray:
         """(approach, row, point)."""
-        values, inner = np.asarray(self.results.dataset[name][piece.slab or ...]), self.results.inner(name)
+        values, inner = np.asarray(self.results.stored(name)[piece.slab or ...]), self.results.inner(name)
         values = values.reshape(piece.points.stop - piece.points.start, *values.shape[len(piece.slab) :])
         values = np.moveaxis(values, 1 + inner.index("approach"), 1) if "approach" in inner else values[:, None]
         return np.ascontiguousarray(values.reshape(*values.shape[:2], -1).transpose(1, 2, 0))

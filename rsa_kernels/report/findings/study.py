@@ -140,7 +140,8 @@ class Findings:
         main = self.of(verdict.approach)
         alone = {own: safe for own in main if (safe := self.safe[own.response, own.approach].whole)}
         together = self.ranges.largest(good_points(results, *(own.bad for own in main)))
-        lead.safe = together or alone.get(verdict) or max(alone.values(), key=lambda safe: safe.share, default=None)
+        wide = (safe for safe in alone.values() if safe.share >= 0.5)  # Another response's corner would only distract.
+        lead.safe = together or alone.get(verdict) or max(wide, key=lambda safe: safe.share, default=None)
         if lead.safe:
             inside = self.ranges.inside(lead.safe)
             every = (own for own in self.verdicts if own.approach == verdict.approach)

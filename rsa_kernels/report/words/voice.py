@@ -126,7 +126,7 @@ class Voice:
                 return f"{name} is one of {len(kept):,} that findings.json lists"
             return f"{name} {word} {names.listed([self.value(dim, own) for own in shown], last)}"
         if kept[0] == kept[1]:
-            return self.named(dim, self.value(dim, kept[0]))
+            return f"{name} {'=' if self._key(dim) in names.SYMBOLS else 'is'} {self.value(dim, kept[0])}"
         first, last = np.flatnonzero(side.inside)[[0, -1]]
         (low, high), factor = kept, self.scale(dim).factor
         if first and isinstance(low, float):
