@@ -45,7 +45,9 @@ def code_design(found):
         ours = found.design_shear.sel(shaking=axis).values / 1e3
         yield Comparison(f"Table 5: shears along {axis} [kN]", STOREYS, shears, ours, 0.12, mismatch=scaled)
     ours = found.centre_of_rigidity.sel(axis="x").values
-    yield Comparison("Table 5: centres of rigidity [m]", STOREYS[:5], CENTRES[:5], ours[:5], 0.012)
+    title, edge = "Table 5: the lowest centre of rigidity [m]", "Ours, −4.4498 m, just rounds to −4.4 m"
+    yield Comparison(title, STOREYS[:1], CENTRES[:1], ours[:1], absolute=0.051, mismatch=edge)
+    yield Comparison("Table 5: centres of rigidity [m]", STOREYS[1:5], CENTRES[1:5], ours[1:5], absolute=0.05)
     yield Comparison("Table 5: the top centre of rigidity [m]", STOREYS[5:], CENTRES[5:], ours[5:], 0.25, mismatch=top)
     for (case, torques), name in zip(TORQUES.items(), ("M1", "M2")):
         ours = found.design_torque.sel(shaking="y", design_eccentricity=case).values / 1e3
@@ -64,7 +66,7 @@ def code_design(found):
 PAPER = Paper(
     "Barron and Ayala",
     "ductility.md",
-    matches="The periods; below the top storey, the centres of rigidity, and Table 6's forces within 0.8%",
+    matches="The periods; the centres of rigidity of storeys 2 to 5; below the top, Table 6's forces within 0.8%",
     differs="Table 4's forces; Table 5's shears and torques (ours are 10% higher); the ductilities of Tables 4 and 6",
     why="The spectrum's scaling and the post-yield ratio are not stated, Tables 5 and 6 differ by a factor of 1.1, "
     "and equation 33 is misprinted",
