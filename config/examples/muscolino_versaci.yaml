@@ -13,8 +13,8 @@ studies:
       period: 0.17 s
       plan: [6 m, 6 m]
       floor_mass: 36 t
-      eccentricity: -0.3
-      frequency_ratio: 1.6
+      eccentricity: -0.6
+      frequency_ratio: 1.3
     motion: {type: ec8, ground: A, pga: 0.25 g}
     duration: 20 s
     samples: 100  # the paper has 1,000

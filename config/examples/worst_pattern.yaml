@@ -4,7 +4,7 @@ title: The worst pattern of accidental eccentricity
 studies:
   patterns:  # tables/drift_pattern.csv and its like say which floors move which way
     kind: icqc
-    approaches: [nominal, exact, worst_pattern]
+    approaches: [exact, worst_pattern]
     structure:
       type: uniform_building
       storeys: 8

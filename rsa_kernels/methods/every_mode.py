@@ -55,9 +55,8 @@ def _joined(first: Variation, second: Variation) -> tuple[Modes, ComplexArray, C
 
     def ascending(array: FloatArray, axis: int = -1, matrix: bool = True) -> FloatArray:
         places = np.expand_dims(order, -3 - axis) if matrix else order
-        return np.take_along_axis(
-            *(own[(None,) * (max(array.ndim, places.ndim) - own.ndim)] for own in (array, places)), axis
-        )
+        axes = max(array.ndim, places.ndim)
+        return np.take_along_axis(np.array(array, copy=None, ndmin=axes), np.array(places, ndmin=axes), axis)
 
     frequency, damping = (
         ascending(join([getattr(one, name), getattr(other, name)]), matrix=False) for name in ("frequency", "damping")

@@ -74,7 +74,7 @@ class _Search:
             functions = self.random.permutation(np.flatnonzero(before))
             for function in functions:
                 self._climb(function, self._start(function, likeness, self.climbed))
-                self._climb(function, self.best[function])
+                self._climb(function, int(self.best[function]))
             for function in functions[np.argsort(-self.promise[functions], kind="stable")]:
                 self._leap(function)
             for function in functions if turn else ():

@@ -55,10 +55,9 @@ def search_cost(
     size -= floors * any(axis != direction for axis in structure.uncoupled)
     trials = min(2**floors, trial_count(size, responses, ordinate_seconds))
     seconds = trials * trial_seconds(size, responses, ordinate_seconds) + min(trials, responses / 2) * analysis_seconds
-    held = (
-        3 * min(2**floors, _MOST_TRIALS) * (responses + floors) + 3 * _REMEMBERED * size**2 + 4 * structure.size * size
-    )
-    return seconds, 30 + 8e-6 * held
+    seconds += 4e-4 * trials * (trials < 2**floors)  # A search cannot batch its trials.
+    tried = min(2**floors, _MOST_TRIALS) * (responses + floors)
+    return seconds, 30 + 8e-6 * (3 * tried + 3 * _REMEMBERED * size**2 + 4 * structure.size * size)
 
 
 def worst_patterns(analysis: AccidentalEccentricity, ordinate_seconds: float = 0.0) -> WorstPatterns:

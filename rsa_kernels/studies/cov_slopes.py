@@ -7,6 +7,7 @@ import numpy as np
 from rsa_kernels._arrays import Batch, FloatArray, diagonal, expand, ratio, stack, times
 from rsa_kernels.dynamics.repeated_modes import repeated
 from rsa_kernels.methods.every_mode import EveryMode
+from rsa_kernels.methods.variation import SOURCES
 from rsa_kernels.structures.model import Labels, Responses
 from rsa_kernels.studies import structural
 from rsa_kernels.studies.contract import ROOF, Figure, Variable
@@ -65,7 +66,11 @@ def modal_values(every: EveryMode, scale: FloatArray) -> dict[str, FloatArray]:
 
 
 def _figures() -> list[Figure]:
-    lowest, exact = {"mode": [1, 2]}, {"approach": "complex_modes"}
+    lowest = {"mode": [1, 2]}
+    # Slopes by e/r are many times those by a factor, so they have figures of their own.
+    factors, by_e = (
+        {"approach": "complex_modes", "per": own} for own in ([f"{s}_factor" for s in SOURCES], ["e_over_r"])
+    )
     found = [
         Figure("frequency", "Lowest frequencies", "modal_frequency", "curves", _X, "mode", "eigenproblem", lowest),
         Figure(
@@ -91,7 +96,8 @@ def _figures() -> list[Figure]:
         stem, slope = f"{name}_{place['location']}" if name == "column_moment" else name, f"{name}_slope"
         found += [
             Figure(f"{stem}_rms", f"Rms {words}", f"{name}_rms", "curves", _X, None, "approach", place, needs="per"),
-            Figure(f"{stem}_slope", f"Slopes of rms {words}", slope, "curves", _X, None, "per", place | exact),
+            Figure(f"{stem}_slope", f"Slopes of rms {words}", slope, "curves", _X, None, "per", place | factors),
+            Figure(f"{stem}_e_slope", f"Slope of rms {words} by e/r", slope, "curves", _X, None, None, place | by_e),
         ]
     return found
 

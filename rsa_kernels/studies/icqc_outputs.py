@@ -40,7 +40,7 @@ def twist_measures(found: Responses) -> list[str]:
 
 
 def interval_variables(found: Responses) -> dict[str, Variable]:
-    lower = structural.response_variables(found, "_lower", words="lower bound of peak {}", reference="exact")
+    lower = structural.response_variables(found, "_lower_bound", words="lower bound of peak {}", reference="exact")
     shifted = structural.response_variables(found, "_shifted", ("approach", "shift"), "peak {} by shift", "exact")
     return lower | shifted | COEFFICIENTS
 
@@ -92,7 +92,7 @@ class BySign:
             peaks = stack(cases * (2 ** len(self.peaks) // len(cases)), -2)
             each[approach] = np.nan * peaks if approach in _WITHOUT_INTERVAL else peaks
         shifted = structural.by_approach(each, each, 2)
-        lower = structural.named(self.found, shifted.min(axis=-2), "_lower")
+        lower = structural.named(self.found, shifted.min(axis=-2), "_lower_bound")
         return lower | structural.named(self.found, shifted, "_shifted")
 
     def _cases(self, approach: str) -> list[FloatArray]:

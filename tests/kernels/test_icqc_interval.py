@@ -21,8 +21,8 @@ def test_each_shift_is_the_building_with_its_masses_moved_that_way(direction, of
     ]
     expected = [own.at("drift", approach="nominal") for own in moved]
     assert_allclose(found.at("drift_shifted", approach="exact"), expected)
-    assert_allclose(found.at("drift_lower", approach="exact"), np.min(expected, axis=0))
-    assert np.isnan(found.at("drift_lower", approach="static_torque")).all()
+    assert_allclose(found.at("drift_lower_bound", approach="exact"), np.min(expected, axis=0))
+    assert np.isnan(found.at("drift_lower_bound", approach="static_torque")).all()
 
 
 def test_icqcs_interval_follows_the_exact_one_under_the_spectrum_of_white_noise():
@@ -33,7 +33,7 @@ def test_icqcs_interval_follows_the_exact_one_under_the_spectrum_of_white_noise(
     found = point(STUDY | noise | {"structure": BUILDING | {"frequency_ratio": 1.5}})
     icqc, exact = (found.at("torque_shifted", approach=own) for own in ("icqc", "exact"))
     assert_allclose(icqc[0] - icqc[1], exact[0] - exact[1], rtol=0.01)
-    bounds = found.at("torque", approach="icqc") ** 2 + found.at("torque_lower", approach="icqc") ** 2
+    bounds = found.at("torque", approach="icqc") ** 2 + found.at("torque_lower_bound", approach="icqc") ** 2
     assert_allclose(bounds, 2 * found.at("torque", approach="nominal") ** 2)
 
 

@@ -101,6 +101,14 @@ def test_patterns_are_ranked_as_full_analyses_rank_them(structure, options):
     assert_allclose(worst_pattern.worst_patterns(analysis).peaks, every.max(axis=0), rtol=1e-9)
 
 
+def test_a_basis_is_cut_only_as_far_as_it_still_ranks_the_patterns(monkeypatch):
+    monkeypatch.setattr(worst_pattern, "_FIRST_BASIS", 3)
+    analysis = analysis_of(BUILDING | {"storeys": 7, "period": 0.15})
+    every = np.array([analysis.of_pattern(own) for own in sign_search.every_pattern(7)])
+    assert 3 < worst_pattern._smallest_faithful(analysis).size < 14
+    assert_allclose(worst_pattern.worst_patterns(analysis).peaks, every.max(axis=0), rtol=1e-3)
+
+
 def test_the_slopes_that_guide_the_search_are_central_differences():
     small, signs = worst_pattern._smallest_faithful(analysis_of(untidy(5))), np.array([1.0, -1, -1, 1, -1])
     expected = (small.values(signs + 1e-5 * np.eye(5)) - small.values(signs - 1e-5 * np.eye(5))) / 2e-5

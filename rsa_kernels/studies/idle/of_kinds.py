@@ -18,7 +18,7 @@ from rsa_kernels.studies.structural import TwoWay
 
 _OF_SAMPLES = "seed samples rise_time decay_time simulation_step"
 _COLUMN_MOMENTS = [f"{own}column_moment_{end}" for own in ("", "cross_", "each_") for end in ("rms", "slope")]
-_OF_INTERVAL = ("_lower", "_shifted", "modal_correlation", "interval_coefficient")
+_OF_INTERVAL = ("_lower_bound", "_shifted", "modal_correlation", "interval_coefficient")
 _STEPPED = ("monte_carlo", "time_history")
 _SPECTRAL = ResponseSpectrum | Icqc | ModalResponse
 _TAKE_RECORDS = Icqc | ModalResponse | OrderedPeaksStudy

@@ -200,7 +200,8 @@ class Icqc(structural.TwoWay, Sampling):
                 outcome.caution(True, Caution.too_few_modes, set(approaches) - {"nominal"})
         assert outcome is not None
         outcome.values |= structural.named(found, self._both(peaks))
-        outcome.values |= (by_sign.twist(twist) if twist else {}) | (by_sign.interval() if self.interval else {})
+        outcome.values |= by_sign.twist(twist) if twist else {}
+        outcome.values |= by_sign.interval() if self.interval else {}
         if self.interval and icqc_outputs.COEFFICIENTS.keys() & layout.variables.keys():
             outcome.values |= dict(zip(icqc_outputs.COEFFICIENTS, modal_coefficients(structure, rule, self.direction)))
         if errors:

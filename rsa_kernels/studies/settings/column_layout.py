@@ -48,7 +48,7 @@ def checked_layout(stated: str | list[list[float]], plan: Sequence[float]) -> Co
         )
     if not np.ptp(points, axis=0).any():
         raise SettingError("column_layout", "all columns stand at one point, so nothing resists twist. Spread them.")
-    radius = np.hypot(*plan) / np.sqrt(12)
+    radius = np.hypot(plan[0], plan[1]) / np.sqrt(12)
     layout = ColumnLayout.at(points, radius)
     if layout.y:
         raise SettingError(
