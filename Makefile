@@ -26,6 +26,7 @@ lint: .venv/ready-dev
 
 docs: $(READY)
 	.venv/bin/python docs/generate.py
+	.venv/bin/python docs/illustrate.py
 
 benchmarks: .venv/ready-dev
 	.venv/bin/python benchmarks/kernels.py

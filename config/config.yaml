@@ -20,7 +20,6 @@ studies:
     title: Response variability of Ghafory-Ashtiany and Singh's building
     kind: cov
     approaches: [normal_modes, complex_modes, sampled]
-    samples: 64
     convention: report  # as their tables; leave it out for the physical CoVs
     structure:
       type: uniform_building

@@ -23,10 +23,14 @@ SUBJECTS = (
 )
 #: Approaches that check a result, or answer another question. They neither lead a finding nor are advised.
 ASIDE = ("monte_carlo", "sampled", "worst_pattern", "mean_motion")
+#: Approaches that leave the very effect out, and are safe only by chance.
+NOT_ADVISED = (*ASIDE, "nominal", "uniform")
 #: Shortcuts that were measured against simulation and did best there, whatever their error against another reference.
 RECOMMENDED = ("peak_correction", "peak_msrs")
 #: Measures of a structure's form, which nothing is sized by.
 MEASURES = ("torsion_ratio", "torsion_amplifier")
+#: How the names of Berrah's corrections, and of the spectra that they give, end.
+CORRECTED = ("correction", "spectrum")
 #: The labels that stand for the whole of a response.
 WHOLE = {"part": "total", "source": "combined"}
 

@@ -14,6 +14,7 @@ from rsa_kernels.report.results import DRAW
 from rsa_kernels.report.words import names
 from rsa_kernels.report.words.names import capital, listed
 from rsa_kernels.report.words.quantities import PER_CENT, number, percent, share, signed
+from rsa_kernels.report.words.sentences import evidence
 from rsa_kernels.report.words.voice import Voice
 from rsa_kernels.studies.contract import REASONS
 
@@ -33,6 +34,7 @@ def notes(found: Findings, voice: Voice, bounds: list[Coverage]) -> list[Note]:
         _search,
         _between,
         _bias,
+        _worst_pattern,
         _rigid,
         _stationary_reference,
         _peak_correction,
@@ -61,16 +63,18 @@ def flag_notes(flags: list[Flag], voice: Voice) -> list[Note]:
 
 
 def _search(found: Findings, voice: Voice) -> Iterator[Note]:
-    if search := found.search:
-        results = found.results
-        error = results.is_error(search.variable)
-        value = signed(search.value) if error else voice.unit(search.variable)(search.value)
-        what = names.response(search.variable.removesuffix("_error") if error else search.variable)
-        where = ", ".join(voice.named(dim, voice.value(dim, at)) for dim, at in search.at.items() if dim != "approach")
-        by = f" by {voice.approach(search.at['approach'])}" if "approach" in search.at else ""
-        what = f"the {search.goal} {'error in ' * error}{what}{by}"
-        text = f"A search of {names.counted(search.evaluations, 'point')} finds {what}, {value}"
-        yield Note(f"{text}{f' at {where}' * bool(where)}. That is the worst found, not a proof.", warns=error)
+    if not (search := found.search):
+        return
+    error = found.results.is_error(search.variable)
+    name = names.response(search.variable.removesuffix("_error") if error else search.variable)
+    name += f" by {voice.approach(search.at['approach'])}" if "approach" in search.at else ""
+    if error:
+        what = f"an error of {signed(search.value)} in {name}"
+    else:
+        what = f"a {search.goal} {name} of {voice.unit(search.variable)(search.value)}"
+    where = ", ".join(voice.named(dim, voice.value(dim, at)) for dim, at in search.at.items() if dim != "approach")
+    text = f"A search of {names.counted(search.evaluations, 'point')} finds {what}{f', at {where}' * bool(where)}."
+    yield Note(f"{text} That is the worst found, not a proof.", warns=error and abs(search.value) > found.tolerance)
 
 
 def _between(found: Findings, voice: Voice) -> Iterator[Note]:
@@ -109,6 +113,14 @@ def _bias(found: Findings, voice: Voice) -> Iterator[Note]:
             yield Note(f"Every linearisation here underestimates the demand, on average by {sizes}.", True)
 
 
+def _worst_pattern(found: Findings, voice: Voice) -> Iterator[Note]:
+    own = max(found.of("worst_pattern") if found.lead else (), key=lambda own: own.span[1], default=None)
+    if own and own.high and own.high.error > 5e-4:
+        more = f"{names.response(own.response, several=True)} are up to {percent(own.high.error)} larger"
+        text = f"If each floor's mass may shift either way, {more} ({evidence(voice, own.response, own.high)})."
+        yield Note(text, own.high.error > found.tolerance)
+
+
 def _rigid(found: Findings, voice: Voice) -> Iterator[Note]:
     if found.lead and roles.moves_with_ground(found.results, found.lead.verdict.response):
         text = "A total displacement is mostly the ground's own movement, which strains nothing."
@@ -128,16 +140,16 @@ def _stationary_reference(found: Findings, voice: Voice) -> Iterator[Note]:
 
 
 def _peak_correction(found: Findings, voice: Voice) -> Iterator[Note]:
-    if found.results.kind == "spectrum_correction" and not any(v.response == "peak_correction" for v in found.verdicts):
+    corrected = found.results.kind == "spectrum_correction" and found.main and found.main.name.endswith(roles.CORRECTED)
+    if corrected and not any(own.response == "peak_correction" for own in found.verdicts):
         yield Note("Design with `peak_correction` or `peak_spectrum`: the plain correction is too low in its troughs.")
 
 
 def _governing(found: Findings, voice: Voice) -> Iterator[Note]:
     """For one structure: its largest responses, and the shift of the mass that gives each."""
     results, parts = found.results, []
-    shown = [name for name in ("drift", "shear", "torque") if name in found.extents] or [
-        name for name in roles.MAIN if name in found.extents
-    ][:2]
+    known = [name for name in roles.MAIN if name in found.extents and not roles.moves_with_ground(results, name)]
+    shown = [name for name in ("ductility", "drift", "shear", "torque") if name in found.extents] or known[:3]
     if results.status.size > 1 or not shown or (not found.lead and len(shown) == 1):
         return
     for name in shown:

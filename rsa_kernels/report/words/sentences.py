@@ -110,7 +110,7 @@ def _rivals(found: Findings, lead: Lead) -> dict[str, tuple[float, float]]:
     alone = lead.verdict.approach == lead.verdict.response
     beside = (v for v in found.verdicts if (v.approach == v.response if alone else v.response == lead.verdict.response))
     spans = {}
-    for name in (v.approach for v in beside if v is not lead.verdict and v.approach not in roles.ASIDE and v.low):
+    for name in (v.approach for v in beside if v is not lead.verdict and v.approach not in roles.NOT_ADVISED and v.low):
         if (own := found.of(name)) and not any(v.undefined for v in own):
             spans[name] = min(v.span[0] for v in own), max(v.span[1] for v in own)
     return spans
@@ -174,7 +174,7 @@ def _without_errors(found: Findings, voice: Voice) -> list[str]:
         f"{capital('it' if not by else by[1:] + ' it')} {size}{f' at {where}' * bool(where)}{least}.",
     ]
     reference = results.reference(name)
-    if results.kind == "spectrum_correction":
+    if results.kind == "spectrum_correction" and name.endswith(roles.CORRECTED):
         said.append("Its error is not known here: add `samples: 200` to compare it with simulation.")
     elif compared and reference and reference not in results.labels["approach"]:
         said.append(f"Its error is not known, since no reference was run: add `{reference}` to `approaches`.")
