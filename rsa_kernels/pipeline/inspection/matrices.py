@@ -7,10 +7,14 @@ import numpy as np
 
 from rsa_kernels._arrays import Matrix
 from rsa_kernels.errors import InputError
+from rsa_kernels.inputs import numbers
 from rsa_kernels.inputs.declarations import quoted
 from rsa_kernels.inputs.matrices import is_binary, is_marked, parse_matrix, read_square
 from rsa_kernels.inputs.matrices.binary import SeveralMatrices
+from rsa_kernels.inputs.tables import Table
 from rsa_kernels.pipeline.inspection.request import Request
+
+_LONG = 10_000_000  # bytes, past which reading a record as a matrix is too slow to try
 
 
 def is_matrix(request: Request) -> bool:
@@ -21,6 +25,8 @@ def is_matrix(request: Request) -> bool:
         return False
     if is_marked(request.head):
         return True
+    if len(request.source.data) > _LONG and any(map(_is_series, request.tables)):
+        return False
     try:
         reading = read_square(request.source, "K")
     except SeveralMatrices:
@@ -29,6 +35,15 @@ def is_matrix(request: Request) -> bool:
         return False
     matrix = reading.matrix
     return matrix.shape[0] > 1 and _is_symmetric(matrix) and bool(matrix.diagonal().min() >= 0 < matrix.trace())
+
+
+def _is_series(table: Table) -> bool:
+    """A large matrix is wide, or starts its lines with indices, or is one list of mostly zeros."""
+    first = [numbers.parse(row[0], table.decimal) for row in table.rows.sampled if row]
+    if len(table.headings) > 20:
+        return False
+    varied = [value for value in first if (value % 1 if len(table.headings) == 3 else value)]
+    return 2 * len(varied) > len(first)
 
 
 def describe(request: Request) -> Iterator[str]:
