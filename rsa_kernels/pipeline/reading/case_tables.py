@@ -37,12 +37,22 @@ class TabulatedCases(Cases):
             raise source.error("a line scales the values. Put the scale in the headings, like 'floor_mass [1e3 kg]'.")
         if CASE not in self._columns and "name" in self._columns:
             self._columns[CASE] = self._columns.pop("name")
+        if self._ends_in_totals():
+            self._table = self._table.subset(range(len(self._table.rows) - 1))
         self._cells = {key: self._table.cells(column) for key, column in self._columns.items()}
         names = self._cells.get(CASE, [""] * len(self._table.rows))
         keys = [key for key in self._columns if key != CASE]
         super().__init__(
             keys, [int(name) if re.fullmatch("0|[1-9][0-9]{0,8}", name) else name or None for name in names]
         )
+
+    def _ends_in_totals(self) -> bool:
+        """Whether the last row is named so, and sums a column."""
+        table = self._table
+        if len(table.rows) < 3 or not any(re.fullmatch(r"(?i)(?:totals?|sum)\W*", cell) for cell in table.rows[-1]):
+            return False
+        columns = ([numbers.parse(cell, table.decimal) for cell in table.cells(i)] for i in self._columns.values())
+        return any(math.isclose(sum(column[:-1]), column[-1], rel_tol=1e-6) for column in columns)
 
     def is_blank(self, key: str, index: int) -> bool:
         return not self._cells[key][index]

@@ -45,6 +45,9 @@ def check_list(items: Sequence[Any], name: str) -> str | None:
     if not runs or (holds := _contents().get(name.rpartition(".")[2], "reals")) == "names":
         return None
     spaced = not all(_no_space(*pair) for pair in pairwise(items))
+    if holds != "counts" and _only_counts_up(items, runs):
+        values = ", ".join(item.value for item in items)
+        return f"`{name}` is read as [{values[:80]}]. If a comma there marks decimals, write a point."
     for run in runs:
         text = ",".join(run)
         fraction = _FRACTION.fullmatch(text) if len(run) == 2 and holds != "counts" else None
@@ -55,6 +58,18 @@ def check_list(items: Sequence[Any], name: str) -> str | None:
     if len(items) == 2 and holds == "reals" and _FRACTION.fullmatch(text):
         return f"`{name}: [{text}]` is read as two values. If one is meant, write {text.replace(',', '.')}."
     return None
+
+
+def _only_counts_up(items: Sequence[Any], runs: list[list[str]]) -> bool:
+    """Whether a list is `[1,2, 3]` or `[0,10 m]`: one pair without a space, among whole numbers that rise."""
+    texts = [getattr(item, "value", "") for item in items]
+    if len(runs) > 1 or len(runs[0]) != 2:
+        return False
+    if len(texts) == 2:
+        return texts[0] == "0" and bool(re.fullmatch(r"[1-9]\d? ?(?:[cmk]?m|ft|in|s)", texts[1]))
+    if not all(re.fullmatch(r"0|[1-9]\d?", text) for text in texts):
+        return False
+    return all(int(before) < int(after) for before, after in pairwise(texts))
 
 
 def _no_space(before: Any, after: Any) -> bool:

@@ -1,5 +1,6 @@
 """Quotes, dashes and backslashes as word processors and Windows users write them, made into YAML."""
 
+import json
 import re
 
 _END = r"(?=[ \t]*(?:$|[,\]}]|:(?:\s|$)|[ \t]\#))"
@@ -24,6 +25,7 @@ _BETWEEN = re.compile(r"(?:\s+|\#.*|[-?:](?=\s)|---|[&!][^\s,\[\]{}]*)*")
 _BLOCK_SCALAR = re.compile(r"[|>].*(?:\n[ \t]*$)*(?:\n( +).*(?:\n(?:\1.*|[ \t]*$))*)?", re.MULTILINE)
 _PLAIN = re.compile(r"(?s:.)(?:[^\n:#]|:(?=\S)|(?<=\S)\#)*+")
 _PLAIN_IN_FLOW = re.compile(r"(?s:.)(?:[^\n:#,\[\]{}]|:(?=[^\s,\[\]{}])|(?<=\S)\#)*+")
+_SURROGATES = re.compile(r"\\\\|(\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2})")
 _DASH = re.compile(r"[–—−](?=[ .\d])")
 
 
@@ -64,7 +66,12 @@ def _value(text: str, at: int, in_flow: bool, prose: bool) -> tuple[str, int]:
     found = double or _SINGLE.match(text, at) or _BLOCK_SCALAR.match(text, at)
     found = found or (_PLAIN_IN_FLOW if in_flow else _PLAIN).match(text, at)
     assert found
-    return found[0], found.end()
+    return _SURROGATES.sub(_joined, found[0]) if found is double else found[0], found.end()
+
+
+def _joined(escape: re.Match[str]) -> str:
+    """JSON writes a character past U+FFFF as two escapes, which YAML refuses."""
+    return json.loads(f'"{escape[0]}"') if escape[1] else escape[0]
 
 
 def _literal(value: str) -> str:
