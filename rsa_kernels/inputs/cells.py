@@ -117,12 +117,20 @@ def find_separator(source: Source, sample: Sequence[str], head: list[str]) -> st
 
 
 def _parts_evenly(lines: Sequence[str], separator: str) -> bool:
-    """Whether spaces part only labels such as "Level 2", and this separator parts the columns."""
+    """Whether spaces part only labels such as "Level 2" or thousands, and this separator parts the columns."""
     rows = [row for line in lines if any(map(numbers.holds_value, row := split(line, separator)))]
     if 2 * len(rows) < len(lines) or min(map(len, rows), default=0) < 2:
         return False
-    words = [cell.split() for row in rows for cell in row]
-    return any(len(cell) > 1 for cell in words) and not any(cell[1:] and numbers.marks(cell[0]) for cell in words)
+    spaced = [(column, cell) for row in rows for column, cell in enumerate(row) if " " in cell]
+    uneven = len({len(" ".join(row).split()) for row in rows}) > 1 == len({len(row) for row in rows})
+
+    def is_one(column: int, cell: str) -> bool:
+        first, *rest = cell.split()
+        if numbers.marks(cell):
+            return uneven or any(group.startswith("0") for group in rest)
+        return not numbers.marks(first) or (column == 0 and first.endswith(".") and rest[0].isalpha())
+
+    return bool(spaced) and all(is_one(*pair) for pair in spaced)
 
 
 def _with_numbers(lines: Sequence[str]) -> list[str]:
@@ -131,10 +139,11 @@ def _with_numbers(lines: Sequence[str]) -> list[str]:
     return starting or [line for line in lines if any(map(numbers.holds_value, line.split()))]
 
 
-def decimal_mark(source: Source, rows: Rows, lines: Sequence[int]) -> str:
+def decimal_mark(source: Source, rows: Rows, lines: Sequence[int], small: Sequence[int] = ()) -> str:
     """The decimal mark, from the first cell that can be read in one way only.
 
     Cells with exponents count last: a spreadsheet that uses decimal commas leaves pasted ones as they were.
+    The columns in `small` cannot reach a thousand, so a point in them marks decimals.
     """
     if rows.block is not None:
         rows, lines = rows[:: len(rows) // 999], lines[:: len(rows) // 999]
@@ -152,7 +161,8 @@ def decimal_mark(source: Source, rows: Rows, lines: Sequence[int]) -> str:
                 doubt = doubt or (cell, line)
             elif options and "." in cell:
                 pointed.append((cell, line))
-    if pointed and not by_exponent and not doubt and _points_may_group(rows):
+    told = bool(pointed) and any("." in cell for row in rows for i in small for cell in row[i : i + 1])
+    if pointed and not by_exponent and not doubt and not told and _points_may_group(rows):
         raise source.error(
             f"'{pointed[0][0]}' can be read in two ways: its point could mark decimals or thousands. "
             "Leave out thousands separators; or, for decimals, write one more digit.",
@@ -177,6 +187,6 @@ def _points_may_group(rows: Rows) -> bool:
         return True
     return rows.separator != "," and any(
         any(_THOUSANDS_POINT.fullmatch(cell) and cell.endswith("0") for cell in column)
-        and any(re.fullmatch(r"[1-9]\d\d", cell) for cell in column)
+        and any(re.fullmatch(r"[-+]?[1-9]\d\d", cell) for cell in column)
         for column in zip(*rows)
     )

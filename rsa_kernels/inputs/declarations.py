@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from rsa_kernels.errors import InputError
 from rsa_kernels.inputs import numbers, units
 from rsa_kernels.inputs.files import Source
 
@@ -11,7 +12,15 @@ Line = tuple[int, str]
 
 _NUMBER = r"(?P<value>1/\d+|\d*[.,]?\d+\.?(?:e[-+]?\d+)?)(?![\d:/]|[.,]\d)"
 _WHOLE = r"(?P<value>\d{1,3}(?:,\d{3})+|\d+)(?:\.0*)?(?![\d:/%]|[.,]\d|e[-+\d])"
-_SCALE = rf"(?P<value>{units.SCALE_PATTERN})"
+_SCALE = rf"(?P<value>\d+(?:,\d+)+(?:e[-+]?\d\d?)?|(?:\d+/(?=\d))?{units.SCALE_PATTERN})"
+#: What a factor is for, if not for these numbers as they are meant: "for the MCE", "to get forces".
+_PURPOSE = re.compile(r"\b(?:for|if|when|unless|to (?:get|obtain|give|convert|match|reach))\b", re.IGNORECASE)
+_ACTUAL = re.compile(r"\b(?:actual|true|real|physical|correct)\b", re.IGNORECASE)
+_TARGET = re.compile(
+    rf"(?:\b(?:get|obtain|gives?|to|into|for|in|of)|\bby \S+) [\[(]?({units.ACCELERATION_PATTERN})", re.IGNORECASE
+)
+_FORMER = re.compile(r"\b(?:original\w*|previous|(?:re|down)sampled from|decimated from)\W*$", re.IGNORECASE)
+_OTHER_SCALE = re.compile(r"\b(?:model|time|length|geometric|drawing|map|plot|axis)[ _-]$", re.IGNORECASE)
 _IS = r"[\s:=,;\"|]*(?:(?:of|is|at)\b[\s:=]*)?"
 _BRACKET = r"\.?[ _]?(?:[\[(](?P<before>[\w/ .%]{1,16})[\])]|(?:in[ _])?(?P<bare>m?s|sec|seconds|k?hz)\b)?"
 _AFTER = r"[\s,;\[(]*(?P<after>(?:ms|msecs?|millisec\w*|s|secs?|seconds?|khz|hz|min\w*|us|μs)\b|%)?"
@@ -77,12 +86,16 @@ COMMENT = re.compile(r"\s*\"?(?:#(?![A-Z/0]+[!?]|N/A)|%|!|//)")
 
 @dataclass(frozen=True)
 class Declaration:
-    """A count, a step or duration in s, a damping ratio or a factor, and where it stands."""
+    """A count, a step or duration in s, a damping ratio or a factor, and where it stands.
+
+    `unit` is the one that a factor is said to lead to, if any.
+    """
 
     kind: str
     value: float
     line: int
     text: str
+    unit: str = ""
 
 
 class Declarations:
@@ -90,7 +103,11 @@ class Declarations:
 
     def __init__(self, source: Source, lines: Iterable[Line]) -> None:
         self.source = source
-        self.found = [Declaration(*pair, n, quoted(text)) for n, text in lines for pair in declared_in(text)]
+        self.found = [
+            Declaration(kind, value, number, quoted(text), _target(text) if kind == "factor" else "")
+            for number, text in lines
+            for kind, value in declared_in(text)
+        ]
 
     def all(self, kind: str) -> list[Declaration]:
         return [found for found in self.found if found.kind == kind]
@@ -110,12 +127,15 @@ class Declarations:
         """The factor by which the header says to multiply the values."""
         for doubtful in self.all("doubtful scale"):
             if doubtful.value != 1:
-                raise self.source.error(
-                    f"the header line {doubtful.text} gives a scale, but not whether it was applied. Remove the line "
-                    "if the numbers are in their stated unit; else write it like 'multiply by 0.001'.",
-                    doubtful.line,
-                )
+                raise self.in_doubt(doubtful)
         return found.value if (found := self.one("factor")) else 1.0
+
+    def in_doubt(self, scale: Declaration) -> InputError:
+        return self.source.error(
+            f"the header line {scale.text} gives a scale, but not whether it was applied. Remove the scale "
+            "if the numbers are in their stated unit; else write it like 'multiply by 0.001'.",
+            scale.line,
+        )
 
 
 def declared_in(line: str) -> Iterator[tuple[str, float]]:
@@ -126,13 +146,16 @@ def declared_in(line: str) -> Iterator[tuple[str, float]]:
         for match in pattern.finditer(line) if kind not in kinds else ():
             if kind == "doubtful scale" and (kinds & {"factor", "divisor"} or _is_applied(line)):
                 continue
-            if re.search(
-                r"(?i)\b(?:original\w*|previous|(?:re|down)sampled from|decimated from)\W*$", line[: match.start()]
-            ):
+            before = line[: match.start()]
+            if _FORMER.search(before) or (kind == "doubtful scale" and _OTHER_SCALE.search(before)):
                 continue
             kinds.add(kind)
             value = _value(kind, match)
-            if kind in ("rate", "divisor") and value:
+            if _is_history(kind, match, value) or _is_advice(kind, line, value):
+                continue
+            if kind in ("factor", "divisor") and not value:
+                yield "doubtful scale", 0.0
+            elif kind in ("rate", "divisor") and value:
                 yield ("step" if kind == "rate" else "factor"), 1 / value
             elif value or kind in ("damping", "doubtful scale"):
                 yield kind, value
@@ -163,12 +186,49 @@ def _is_applied(line: str) -> bool:
     ) and not (re.search(r"(?i)\b(?:not|be)\b", line))
 
 
+def _changes_unit(value: float) -> bool:
+    return not value or units.is_power_of_ten(value) or units.is_gravity(value) or units.is_gravity(1 / value)
+
+
+def _is_history(kind: str, match: re.Match[str], value: float) -> bool:
+    """ "Multiplied by 0.5" tells how the values came about, whereas "multiplied by 1000" may tell how they are kept."""
+    past = kind == "doubtful scale" and re.match("(?i)multiplied|divided", match[0])
+    return bool(past) and 0.1 < value < 10 and not _changes_unit(value)
+
+
+def _is_advice(kind: str, line: str, value: float) -> bool:
+    """Whether a factor leads to something other than what the file holds, like "multiply by 1.5 for the MCE"."""
+    if kind not in ("factor", "divisor") or _target(line) or _ACTUAL.search(line):
+        return False
+    return bool(_PURPOSE.search(line)) and 0.1 < value < 10 and not _changes_unit(value)
+
+
+def _target(line: str) -> str:
+    """The unit of acceleration that a line's factor leads to."""
+    line = " ".join(line[:400].split())
+    found = [match for match in _TARGET.finditer(line) if not re.match(r"\W*(?:to|into)\b", line[match.end() :])]
+    led = [match for match in found if re.search(r"(?i)\b(?:get|obtain|gives?|to|into|for|by)\b", line[: match.end()])]
+    return led[-1][1] if led else ""
+
+
+def _scale_value(text: str) -> float:
+    """0 where it cannot be told, as in 1,250."""
+    if "/" in text:
+        over, under = map(units.scale_value, text.split("/"))
+        return over / under if under else 0.0
+    if re.fullmatch(r"1(?:0{0,2}(?:,000)+)", text):
+        return float(text.replace(",", ""))
+    if "," in text:
+        return numbers.parse(text, ",") if numbers.marks(text) == [","] else 0.0
+    return units.scale_value(text)
+
+
 def _value(kind: str, match: re.Match[str]) -> float:
     groups, text = match.groupdict(), match["value"]
     if "count" in kind:
         return float(text.replace(",", ""))
     if kind in ("factor", "divisor", "doubtful scale"):
-        return units.scale_value(text) if text else 0.0
+        return _scale_value(text) if text else 0.0
     if text.startswith("1/"):
         value = 1 / float(text[2:]) if float(text[2:]) else 0.0
     else:

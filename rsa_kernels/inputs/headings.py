@@ -23,7 +23,7 @@ def find_headings(above: list[str], separator: str, width: int) -> tuple[list[st
         for line in above[-2:]
     ]
     last = rows[-1] if rows else []
-    if len(rows) == 2 and len(rows[0]) >= max(width, len(last)) and all(map(_is_unit, last)):
+    if len(rows) == 2 and len(rows[0]) >= max(width, len(last)) and all(map(is_unit, last)):
         stated = [cell.strip("[]() ") for cell in last] + [""] * len(rows[0])
         return [
             f"{name} [{unit}]" if unit not in ("", "-") and not name_and_unit(name)[1] else name
@@ -39,7 +39,14 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return (match[1], (match[2] or match[3] or "").strip()) if match else (heading, "")
 
 
-def _is_unit(cell: str) -> bool:
+def is_small(name: str, unit: str) -> bool:
+    """Whether a column's quantity stays far below a thousand of its unit."""
+    if re.fullmatch(r"height|h|radiusofgyration|[be][xy]", key(name)):
+        return unit in ("", "m", "ft")
+    return key(name) in ("coherency", "coherence") or unit in ("g", "m/s2", "m/s^2")
+
+
+def is_unit(cell: str) -> bool:
     unscaled = re.sub(rf"^[x×]? ?{units.SCALE_PATTERN} ?(?=[^\W\d])| ?[x×*/] ?{units.SCALE_PATTERN}$", "", cell[:60])
     return bool(_UNIT_CELL.fullmatch(unscaled) or units.acceleration_factor(cell))
 

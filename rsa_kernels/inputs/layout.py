@@ -72,7 +72,9 @@ def _layout(source: Source, rows: Rows, lines: np.ndarray, comments: list[Line])
     columns, width = _usual_shape(source, rows)
     start = _first_row(source, rows, lines, columns, width)
     stop = len(rows)
-    while stop > start + 1 and _is_footnote(rows[stop - 1], rows.texts[stop - 1], columns, width):
+    while stop > start + 1 and (
+        _is_footnote(rows[stop - 1], rows.texts[stop - 1], columns, width) or _is_tally(rows, stop - 1, width)
+    ):
         stop -= 1
     if start + len(rows) - stop > MAX_NOTES:
         raise source.error(f"it has more than the limit of {MAX_NOTES:,} lines of words. Cut it to the table.")
@@ -152,6 +154,32 @@ def _is_footnote(row: list[str], text: str, columns: tuple[int, ...], width: int
     return not held or (len(row) != width and not _mostly_values(row) and not numbers.holds_value(row[0]))
 
 
+def _is_tally(rows: Rows, index: int, width: int) -> bool:
+    """Whether a last line is a whole number and words, like "400 rows", under rows that are not."""
+    match = re.fullmatch(r"\W*\d+ +([^\W\d]{3,})\D*", rows.texts[index])
+    if not match or numbers.holds_value(match[1]) or re.search(r"[^\W\d]{3}", rows.texts[index - 1]):
+        return False
+    counted = re.fullmatch("(?i)rows|lines|points|samples|values|records|periods|entries", match[1])
+    return bool(counted or (width == 1 and re.search(r"[.,]\d", rows.texts[index - 1])))
+
+
+def _above_side_notes(rows: Rows, start: int, columns: tuple[int, ...], width: int) -> int:
+    """Where the rows start, if the first ones have notes beside them, as a spreadsheet's often do."""
+
+    def is_noted(row: list[str]) -> bool:
+        filled = len(row) > width and all(numbers.holds_value(row[i]) for i in columns)
+        return filled and not numbers.holds_value(row[width])
+
+    first = start
+    while first and is_noted(rows[first - 1]):
+        first -= 1
+    # Between spaces, or with one number and no gap after it, such a line may as well be a title.
+    if rows.separator != " " and all(len(columns) > 1 or not row[width] for row in rows[first:start]):
+        return first
+    headed = first and len(rows[first - 1]) >= width > 1 and _only_words(rows[first - 1][:width])
+    return first if headed and _written_alike(rows[first][:width], rows[start][:width]) else start
+
+
 def _below_whole_numbers(rows: Rows, start: int) -> int:
     """Where one column starts, if its header has a count or a year on a line of its own, and then words."""
     below = start
@@ -191,6 +219,7 @@ def _first_row(source: Source, rows: Rows, lines: np.ndarray, columns: tuple[int
     # A title may look like a damaged row, but then the headings follow it.
     found = (i for i, row in enumerate(rows) if is_data(row) and not (i + 2 < len(rows) and is_heading(rows[i + 1])))
     start = next(found, len(rows) - 1)
+    start = _above_side_notes(rows, start, columns, width)
     while start > 1 and width < len(rows[start - 1]) and all(map(numbers.holds_value, rows[start - 1])):
         start -= 1  # A row that is too long is still a row.
     if start > 1 and width > 2 and len(rows[start - 2]) >= width and _only_words(rows[start - 2]):

@@ -17,7 +17,7 @@ from rsa_kernels.inputs import numbers, unit_systems, units, workbooks
 from rsa_kernels.inputs.cells import Rows, decimal_mark, sample, split
 from rsa_kernels.inputs.declarations import COMMENT, Declarations, Line, declared_in, quoted
 from rsa_kernels.inputs.files import Source
-from rsa_kernels.inputs.headings import find_headings, name_and_unit
+from rsa_kernels.inputs.headings import find_headings, is_small, is_unit, name_and_unit
 from rsa_kernels.inputs.headings import key as key
 from rsa_kernels.inputs.layout import Layout, layouts, numbered_lines
 
@@ -105,7 +105,10 @@ class Table:
 
     def unit(self, column: int, target: str) -> str:
         """The unit that a column's heading states, or else a line such as "Units: kN, m, t"; empty if none does."""
-        return self.units[column] or unit_systems.unit_for(self.headings[column], target, [t for _, t in self.notes])
+        if self.units[column]:
+            return self.units[column]
+        settled = [heading for heading, unit in zip(self.headings, self.units) if unit]
+        return unit_systems.unit_for(self.headings[column], target, [text for _, text in self.notes], settled)
 
     def values(self, column: int, target: str | None = None) -> FloatArray:
         """A column of finite numbers, converted to `target` if the file states a unit."""
@@ -216,8 +219,12 @@ def read_text_table(source: Source) -> Table:
         start = next(i for i, (_, text) in enumerate(lines) if len(split(text, separator)) >= width) + 1
         if start == len(lines):
             raise source.error("it has no rows under its headings. Add them.")
-        rows = Rows([text for _, text in lines[start:]], separator)
         width = len(split(lines[start - 1][1], separator))
+        first, *later = (split(text, separator) for _, text in lines[start : start + 2])
+        # A row of units has one where the next row has a number.
+        if later and all(map(is_unit, first)) and any(a and numbers.marks(b) for a, b in zip(first, later[0])):
+            start += 1
+        rows = Rows([text for _, text in lines[start:]], separator)
         return _table(source, Layout(lines[:start], rows, [n for n, _ in lines[start:]], [], width))
     except csv.Error:
         raise source.error("this is not a text table. Save it as CSV or plain text.") from None
@@ -240,5 +247,7 @@ def _table(source: Source, layout: Layout) -> Table:
             raise source.error("this row has a value beyond the table's columns. Mend the row.", int(line))
         beside.append((int(line), " ".join(extra)))
     names, stated = zip(*map(name_and_unit, headings))
-    decimal = decimal_mark(source, rows, lines)
+    titled = any(unit_systems.states_units(text) for _, text in layout.above[: len(layout.above) - taken])
+    small = [i for i, (name, unit) in enumerate(zip(names, stated)) if is_small(name, unit) and (unit or not titled)]
+    decimal = decimal_mark(source, rows, lines, small)
     return Table(source, layout.above, [*names], [*stated], rows, lines, decimal, sorted(beside + layout.others), taken)

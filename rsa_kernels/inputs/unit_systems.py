@@ -1,6 +1,7 @@
 """Units that a table states outside its headings: "Units: kN, m, t", or "Heights in mm"."""
 
 import re
+from collections.abc import Sequence
 
 from rsa_kernels.errors import InputError
 
@@ -22,24 +23,29 @@ _LIST = re.compile(
 )
 #: What a phrase may speak for, besides one heading.
 _GENERAL = re.compile(r"all|units?|values|dimensions?|lengths?|distances?|forces?|mass(?:es)?|stiffness(?:es)?", re.I)
+_FOREIGN = re.compile(
+    r"(?:load|reaction|shear|moment|displacement|drift|section|column|beam|slab|wall|bar|cover)s?|thickness(?:es)?",
+    re.I,
+)
 
 
 def states_units(line: str) -> bool:
     return bool(_statements(line)) or bool(re.search(rf"{_KEYWORD.pattern}\s*[:=]", line, re.IGNORECASE))
 
 
-def unit_for(heading: str, target: str, lines: list[str]) -> str:
+def unit_for(heading: str, target: str, lines: list[str], settled: Sequence[str] = ()) -> str:
     """The unit that these lines give to a column of the dimension of `target`; empty if that is SI.
 
-    Once a table leaves SI, nothing that it does not state is taken for granted.
+    Once a table leaves SI, nothing that it does not state is taken for granted. Lines do not count that speak only
+    of things that no such table holds, or of the `settled` headings, which have their own units.
     """
     needed = [base for base in _SYMBOLS if re.search(rf"\b{base}\b", target)]
-    stating = [line for line in lines if states_units(line)]
+    stating = [line for line in lines if states_units(line) and not _is_aside(line, heading, settled)]
     if not needed or not stating:
         return ""
     found = [statement for line in stating for statement in _statements(line)]
     for subject, unit in found:
-        if subject and heading.lower() in (subject.lower(), subject.lower().removesuffix("s")):
+        if _names(subject, heading):
             return unit
     unread = [line for line in stating if not _statements(line) and not re.search(r"\bS\.?I\b|\bMKS\b", line)]
     if not unread and all(_SI.fullmatch(symbol) for _, unit in found for _, symbol in _symbols(unit)):
@@ -55,6 +61,21 @@ def unit_for(heading: str, target: str, lines: list[str]) -> str:
             )
         chosen[base] = symbols.popitem()[1]
     return re.sub(r"\b(?:N|m|kg)\b", lambda base: chosen[base[0]], target)
+
+
+def _names(subject: str, heading: str) -> bool:
+    return bool(subject) and subject.lower() in (heading.lower() + ending for ending in ("", "s", "es"))
+
+
+def _is_aside(line: str, heading: str, settled: Sequence[str]) -> bool:
+    subjects = [subject for subject, _ in _statements(line)]
+    # "Masses in t" speaks for an inertia too.
+    of_a_mass = re.search(r"(?i)inertia|mass|^(?:mmi|[ij][pz]?)$", heading)
+    return bool(subjects) and all(
+        not _names(subject, heading)
+        and (_FOREIGN.fullmatch(subject) or (not of_a_mass and any(_names(subject, own) for own in settled)))
+        for subject in subjects
+    )
 
 
 def _statements(line: str) -> list[tuple[str, str]]:

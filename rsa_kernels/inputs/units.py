@@ -77,6 +77,15 @@ def scale_value(text: str) -> float:
     return 10.0 ** int(power[1]) if power else float(text)
 
 
+def is_power_of_ten(value: float) -> bool:
+    return value > 0 and value != 1 and abs(math.log10(value) - round(math.log10(value))) < 1e-9
+
+
+def is_gravity(value: float) -> bool:
+    """Whether a number is g, in metres, centimetres, millimetres, inches or feet."""
+    return any(abs(value / g - 1) < 2e-3 for g in (9.81, 981, 9810, 386.1, 32.2))
+
+
 def without_scale(unit: str) -> tuple[float, str]:
     """The factor in `10^3 kN`, `g x 1e-3`, `g/10` or `1/100 g`, and the unit that is left."""
     forms = (

@@ -1,7 +1,7 @@
 """Response spectra from tables as agencies and programs export them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,16 +9,23 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import InputError
 from rsa_kernels.inputs import numbers, units
+from rsa_kernels.inputs.cells import split
 from rsa_kernels.inputs.declarations import declared_in, quoted
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.tables import Table, key, only_table, read_tables
+from rsa_kernels.motion.plausibility import LARGEST_ORDINATE
 from rsa_kernels.motion.spectrum_functions import chosen_function, spectrum_functions
-from rsa_kernels.motion.stated_units import agreed_factor, stated_unit
+from rsa_kernels.motion.stated_scales import settled_factor
+from rsa_kernels.motion.stated_units import lines_about, stated_unit
 
 _ABSCISSAE = {
     "period": (r"t|tn|period\w*|t(s|sec)|imt", r"s|secs?|seg|seconds?|ms"),
-    "frequency": (r"f|fn|fre[qc]\w*|fhz|omega", r"hz|cps|hertz|cycles/s(ec)?|rad/s(ec)?"),
+    "frequency": (r"f|fn|fre[qc]\w*|fhz|omega|ω", r"hz|cps|hertz|cycles/s(ec)?|rad/s(ec)?"),
 }
+#: The symbols that say whether 1/s counts cycles or radians.
+_PER_SECOND = {"f": "Hz", "omega": "rad/s", "ω": "rad/s"}
+#: A word before a number, unless it may stand for period 0.
+_TITLE_KEY = re.compile(r"(?!(?:ground|peak|zero|rigid|static)$)[^\W\d]\D*", re.IGNORECASE)
 _NO_ACCELERATION = re.compile(r"(?<![a-z])(?:vel|d[ie]?sp|p?s_?v(?![a-z])|fourier|psd\b|sde\b)", re.IGNORECASE)
 _LABELLED_PERIOD = re.compile(r"(?:p?sa ?\( ?|t ?= ?)?([\d.,]+) ?(?:s|sec)?\)?", re.IGNORECASE)
 
@@ -51,7 +58,7 @@ def parse_spectrum(
     """`damping` chooses among columns that are headed by theirs, and must agree with the file."""
     tables = read_tables(source)
     table = _table(source, tables, column)
-    _check_lines(table)
+    remarks = _checked_lines(table)
     across, abscissa = _abscissa(table, abscissa)
     table, places = _places(table, across, abscissa)
     columns = [i for i in range(len(table.headings)) if i != across and (table.is_numeric(i) or table.units[i])]
@@ -61,13 +68,15 @@ def parse_spectrum(
         raise source.error(f"its ordinates are in {written}, which is no acceleration. Give pseudo-accelerations.")
     if not _is_acceleration(table, chosen):
         raise source.error(f"its column '{table.headings[chosen]}' holds no accelerations. Give pseudo-accelerations.")
-    values = table.values(chosen) * agreed_factor(source, written, unit) * table.declared.scale()
+    values = table.values(chosen)
+    factor, scaled = settled_factor(source, lines_about(table, chosen), values, written, unit, LARGEST_ORDINATE)
+    values, remarks = values * factor, remarks + scaled
     if abscissa == "frequency":
         places, values = 1 / places[places != 0], values[places != 0]
     stated = _damping(table, chosen, tables[0] if tables[0].source is table.source else table)
     _check_damping(source, stated, damping)
-    remarks = []
-    if (len(tables) > 1 and not isinstance(column, str)) or (column is None and len(columns) > 1):
+    numbered = isinstance(column, int) and any(table.counts_rows(i) for i in columns if i < chosen)
+    if (len(tables) > 1 and not isinstance(column, str)) or (column is None and len(columns) > 1) or numbered:
         name = table.headings[chosen] or chosen + 1
         remarks.append(f"Its column '{name}' from line {table.lines[0]} is used. Choose another with `column`.")
     try:
@@ -115,16 +124,26 @@ def _table(source: Source, tables: list[Table], column: str | int | None) -> Tab
     return only_table(source, [table for table in spectra if "target" in " ".join(table.keys)] or spectra)
 
 
-def _check_lines(table: Table) -> None:
-    table.refuse_bare_numbers()
+def _checked_lines(table: Table) -> list[str]:
+    """Remarks on the lines above the rows, unless one must be refused."""
+    remarks = []
+    if [text.strip(" \t,;") for _, text in table.bare_numbers] != [str(len(table.rows))]:
+        table.refuse_bare_numbers()
     if table.heading_lines and not _abscissae(table) and any(map(numbers.marks, table.headings)):
         line, text = table.preamble[-1]
         if not any(declared_in(text)):
-            raise table.source.error(f"the line {quoted(text)} is neither headings nor a row. Mend or remove it.", line)
+            above = [split(own, table.rows.separator) for _, own in table.preamble[-2:-1]]
+            headed = any(len(row) == len(table.headings) and not any(map(numbers.marks, row)) for row in above)
+            if headed or not _TITLE_KEY.fullmatch(table.headings[0]):
+                raise table.source.error(
+                    f"the line {quoted(text)} is neither headings nor a row. Mend or remove it.", line
+                )
+            remarks.append(f"Its line {quoted(text)} is taken as a title, and not as a row.")
     if (count := table.declared.one("count")) and count.value > len(table.rows) and "period" in count.text.lower():
         raise table.source.error(
             f"{count.text} declares {count.value:.0f} rows, but {len(table.rows)} follow: it is truncated.", count.line
         )
+    return remarks
 
 
 def _abscissae(table: Table) -> list[tuple[int, str]]:
@@ -155,8 +174,11 @@ def _abscissa(table: Table, given: str | None) -> tuple[int, str]:
 
 def _places(table: Table, column: int, abscissa: str) -> tuple[Table, FloatArray]:
     """Periods in s or frequencies in Hz, and the table without the rows of peak velocity and displacement."""
-    if table.keys[column] == "omega" and not table.units[column]:
+    name, unit = table.keys[column], table.units[column]
+    if name in ("omega", "ω") and not unit:
         raise table.source.error("the column 'omega' states no unit. Head it 'omega [rad/s]'.")
+    if name in _PER_SECOND and unit in ("1/s", "s-1", "s^-1"):
+        table = replace(table, units=[_PER_SECOND[name] if i == column else u for i, u in enumerate(table.units)])
     target, labels = "s" if abscissa == "period" else "Hz", [cell.lower() for cell in table.cells(column)]
     if all(map(numbers.holds_value, labels)):
         in_name = not table.units[column] and re.search(r"[\W_](ms|rad[/_]s)$", table.headings[column])
@@ -207,12 +229,11 @@ def _ordinate(table: Table, columns: list[int], wanted: str | int | None, dampin
             ordinates = [i for i in ordinates if len(ordinates) > 1 and test(i)] or ordinates
         found = ordinates
     else:
-        # The number may or may not have counted a column of row numbers. It serves where that makes no difference.
-        found = sorted({i for option in (columns, ordinates) for i in option[wanted - 1 : wanted] if i in ordinates})
+        # The number counts a column of row numbers too, unless it would then choose that.
+        found = [i for option in (columns, ordinates) for i in option[wanted - 1 : wanted] if i in ordinates][:1]
     if len(found) != 1:
         names = ", ".join(table.headings[i] or f"column {i + 1}" for i in ordinates) or "none"
-        by = " by its heading" * (wanted is not None and len(found) > 1)
-        raise table.source.error(f"it needs one column of ordinates (found: {names}). Choose{by} with `column`.")
+        raise table.source.error(f"it needs one column of ordinates (found: {names}). Choose with `column`.")
     return found[0]
 
 

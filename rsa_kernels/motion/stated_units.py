@@ -1,6 +1,5 @@
 """Finding the unit that a file states for its accelerations. It is never guessed."""
 
-import math
 import re
 
 import numpy as np
@@ -24,10 +23,16 @@ _ANYWHERE = re.compile(r"^\W*|[\[(]\s*|\bin\s+")
 _SCALE = re.compile(
     rf"(?:(?<![a-z])x|[×*/])\s*({units.SCALE_PATTERN})|({units.SCALE_PATTERN})\s*[×*]|(10\^\S\d?)", re.I
 )
+#: "g x 1000" may mean thousands or thousandths of g.
+SCALED_UNIT = re.compile(
+    rf"(?<![\w/])(?P<unit>{units.ACCELERATION_PATTERN}) ?[x×*] ?"
+    r"(?P<scale>10\^\+?[1-9]|1e\+?0?[1-9]|10+)(?![\w^-]|[.,]\d)",
+    re.I,
+)
 
 
 def stated_unit(table: Table, column: int | None) -> str | None:
-    """The unit in a column's heading or, failing that, in the lines around the table."""
+    """The unit in a column's heading or else in the lines around the table, without any scale that is in doubt."""
     if column is not None:
         if written := _in_heading(table, column):
             return written
@@ -42,6 +47,16 @@ def stated_unit(table: Table, column: int | None) -> str | None:
     return next(iter(found.values())) if len(found) == 1 else None
 
 
+def lines_about(table: Table, column: int | None) -> tuple[Line, ...]:
+    """The words that may speak of a column: its own heading in the place of them all, and the table's notes."""
+    if column is None or len(table.headings) == 1 or not table.heading_lines:
+        return (*table.preamble, *table.footnotes)
+    if len(table.headings) < 5 and not any(table.units):  # Such headings may be a line like "multiply by 10".
+        return (*table.preamble, *table.footnotes)
+    heading = table.headings[column] + f" ({table.units[column]})" * bool(table.units[column])
+    return (*table.notes, (table.preamble[-1][0], heading))
+
+
 def agreed_factor(source: Source, written: str | None, given: str | None) -> float:
     """m/s² per unit of a file's values, from its own statement or the user's, which must agree."""
     factors = [units.factor(unit, units.ACCELERATION) for unit in (written, given) if unit]
@@ -53,7 +68,7 @@ def agreed_factor(source: Source, written: str | None, given: str | None) -> flo
 
 
 def _in_heading(table: Table, column: int) -> str | None:
-    name, written = table.headings[column][:200], table.units[column]
+    name, written = (SCALED_UNIT.sub(r"\1", text[:200]) for text in (table.headings[column], table.units[column]))
     whole = f"{name} ({written})" if written else name
     parts = [part.strip() for inside in re.findall(r"[\[(]([^\[\]()]*)", whole) for part in re.split("[,;]", inside)]
     options = [written, *(part.removeprefix("in ") for part in parts[::-1]), re.sub(r"^\S+\s+(?:in )?", "", name)]
@@ -77,8 +92,7 @@ def _holds_scale(text: str) -> bool:
     """Whether a power of ten, or g in some unit, stands as a factor. "x 90" is rather a direction."""
     for match in _SCALE.finditer(text):
         value = 10.0 if match[3] else units.scale_value(match[1] or match[2])
-        gravity = any(abs(value / g - 1) < 2e-3 for g in (9.81, 981, 9810, 386.1, 32.2))
-        if gravity or (value not in (0, 1) and abs(math.log10(value) - round(math.log10(value))) < 1e-9):
+        if units.is_gravity(value) or units.is_power_of_ten(value):
             return True
     return False
 
@@ -89,7 +103,7 @@ def _in_lines(source: Source, lines: list[Line], *, weak: bool = True) -> dict[f
     others: list[str] = []
     hinted: list[str] = []
     for number, line in lines:
-        line = " ".join(line[:400].replace('"', " ").split()).strip(",;")
+        line = " ".join(SCALED_UNIT.sub(r"\1", line[:400]).replace('"', " ").split()).strip(",;")
         of_a_peak = re.search(r"peak|max|pga", line, re.IGNORECASE)
         try:
             for match in _AFTER_KEYWORD.finditer(line):

@@ -85,8 +85,7 @@ def test_exports_give_one_spectrum(text, options):
         (f"Horizontal\nT,Sa (g)\n{PLAIN}Vertical\nT,Sa (g)\n{PLAIN}", {}, ":8: .*second table"),
         ("Ground,0.3\n" + PLAIN[8:], {"unit": "g", "abscissa": "period"}, ":1: "),
         ("T (s),Sa (g)\nGround,0.3\n" + PLAIN[8:], {"unit": "g", "abscissa": "period"}, ":2: "),
-        ("id,T,a,b\n" + rows("{i},{t},{a},0.5"), {"unit": "g", "column": 2}, "by its heading"),
-        ("5\n" + PLAIN, {"unit": "g", "abscissa": "period"}, ":1: "),
+        ("9\n" + PLAIN, {"unit": "g", "abscissa": "period"}, ":1: "),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )

@@ -19,6 +19,7 @@ from rsa_kernels.inputs.matrices.notes import scale_in
 from rsa_kernels.inputs.matrices.tabular import read_tabular
 
 _VARIABLE = re.compile(r"^[ \t]*(?:([A-Za-z]\w*) =[ \t]*$|([A-Za-z]\w*) ?=(?=.{0,40}\[)|# name: (\w+))", re.MULTILINE)
+_NUMBER_CELL = re.compile(rb"(?m)(?:^|\t)[-+]?[\d.,]+(?:[eE][-+]?\d+)?(?:\t|$)")
 _HEAD = 100_000
 
 
@@ -50,6 +51,8 @@ def parse_matrix(source: Source, names: tuple[str, ...], size: int | None, *, sq
         reading = read_binary(source, names)
     elif source.is_workbook or source.data.startswith(archives.ZIP):
         parts = {part.name.removeprefix(f"{source.name}/"): part for part in source.parts()}
+        if source.is_workbook:  # A sheet of words holds no matrix.
+            parts = {name: part for name, part in parts.items() if _NUMBER_CELL.search(part.data)} or parts
         stems = {name.rpartition("/")[2].partition(".")[0] if not source.is_workbook else name: name for name in parts}
         if len(stems) < len(parts):
             raise source.several([*parts])

@@ -17,6 +17,7 @@ _NAMES = re.compile(
     re.IGNORECASE,
 )
 _DIRECTION = re.compile(r"\b(?:N-?S|E-?W|U-?D|UP|(?i:vertical|north|east|longitudinal|transverse)|H[12])\b")
+_KEY_AND_VALUE = re.compile(r"[^\[(,;]*(?:[:=]|[\[(][^\])]*[\])] ?(?:[:=] ?[-+.\d]|\s[-+]?\d*\.\d+\s*$))")
 _MOST_UNNAMED = 8
 
 
@@ -24,7 +25,6 @@ _MOST_UNNAMED = 8
 class Header:
     count: Declaration | None
     step: Declaration | None
-    scale: float
     names: list[str]
 
 
@@ -39,12 +39,12 @@ def read_header(table: Table) -> tuple[Table, Header]:
         found[declaration.kind] = declaration
     names, width = _names(table.preamble), len(table.headings)
     last = table.preamble[-1][1] if table.heading_lines else ""
-    if (re.match(r"[^\[(,;]*[:=]", last) or any(declared_in(last))) and not any(table.units):
+    if (_KEY_AND_VALUE.match(last) or any(declared_in(last))) and not any(table.units):
         table = replace(table, headings=[""] * width, heading_lines=0)
     if len(names) == width and not any(table.headings):
         headings, units = zip(*map(name_and_unit, names))
         table = replace(table, headings=[*headings], units=[*units])
-    return table, Header(found["count"], found["step"], table.declared.scale(), names)
+    return table, Header(found["count"], found["step"], names)
 
 
 def refuse_cut_number(table: Table) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import InputError
 from rsa_kernels.inputs import units
-from rsa_kernels.inputs.declarations import declared_in
+from rsa_kernels.inputs.declarations import Line, declared_in
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.fortran import NUMBER, is_cut_short, number
 
@@ -32,6 +32,7 @@ class Channel:
     quantity: str = "acceleration"
     remarks: tuple[str, ...] = ()  # what its user should be told
     aliases: tuple[str, ...] = ()  # other names that select it
+    notes: tuple[Line, ...] = ()  # a plain file's words, which may state a scale or a peak
 
 
 def quantity_of(words: str, unit: str | None) -> str:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.inputs.cells import Rows
-from rsa_kernels.inputs.declarations import bears_on_numbers, declared_in, quoted
+from rsa_kernels.inputs.declarations import Declaration, bears_on_numbers, declared_in, quoted
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.tables import Table, only_table, read_tables
 from rsa_kernels.motion.records.clocks import rises, time_column, time_step
@@ -22,7 +23,7 @@ from rsa_kernels.motion.records.running_on import (
     run_on,
     without_padding,
 )
-from rsa_kernels.motion.stated_units import stated_unit
+from rsa_kernels.motion.stated_units import lines_about, stated_unit
 
 #: Agencies whose text is a plain table under a header, and a pattern that only their header has.
 DIALECTS = {
@@ -36,7 +37,18 @@ _SAYS_QUANTITY = re.compile(
     r"|^\W*(?:ground )?(vel|disp)\w+ (?:time[ -])?(?:series|histor|record|data)",
     re.IGNORECASE | re.MULTILINE,
 )
-_UNAPPLIED = re.compile(r"\b(?:gain|sf|sensitivity)\W+(?!1(?:\.0*)?(?![\d.]))\d|^\W*units?\s*[:=]", re.IGNORECASE)
+_UNAPPLIED = re.compile(
+    r"\b(?:gain|sf|sensitivity|time scale(?: factor)?)\W+(?!1(?:\.0*)?(?![\d.]))\d|^\W*units?\s*[:=]", re.IGNORECASE
+)
+#: Words that name another quantity than the one that the file holds.
+_ASIDE = re.compile(
+    r"(?:peak|max\w*|wave|final|initial|permanent|residual)\W+(?:ground )?(?:vel|disp)\w*(?: (?:and|or) (?:vel|disp))?"
+    r"|velocity[ -]pulse|spectr\w+[ -](?:compatible|match)",
+    re.IGNORECASE,
+)
+_SCALES = {"factor", "doubtful scale"}
+#: Rows past a declared count that are kept without times, as in agencies' files.
+_SURPLUS = 10
 MAX_COLUMNS = 5000
 _MARKERS = (999, 9999, 99999, 999999, 999.9, 999.99, 9999.9, 9999.99, 12345, 32768)
 
@@ -59,11 +71,12 @@ def plain(source: Source, wrapped: bool = False) -> list[Channel]:
 def _under(first: Table, table: Table) -> Table:
     """A later block, under those lines of the file's header that give a step, a scale or a unit which it lacks."""
     own = {found.kind for found in table.declared.found}
+    own |= _SCALES if own & _SCALES else set()
     lacks_unit = not any(stated_unit(table, column) for column in range(len(table.headings)))
     shared = [
         line
         for line in first.notes
-        if {kind for kind, _ in declared_in(line[1])} & ({"step", "factor"} - own)
+        if {kind for kind, _ in declared_in(line[1])} & ({"step", *_SCALES} - own)
         or (lacks_unit and re.search("(?i)unit", line[1]))
     ]
     return table if table is first else replace(table, preamble=shared + table.preamble)
@@ -119,7 +132,7 @@ def _channels(table: Table, wrapped: bool) -> list[Channel]:
     for values in list(series.values())[:1]:
         remarks += _checked_length(table, header, len(values), len(series), step, timed=bool(clock))
     remarks += [
-        f"Its line {quoted(text)} is not applied. If it should be, use `unit` or `scale`."
+        f"Its line {quoted(text)} is not applied. If it should be, mend the numbers, or use `scale`."
         for _, text in table.preamble
         if _UNAPPLIED.search(text[:400]) and ("unit" not in text.lower() or not stated_unit(table, None))
     ]
@@ -133,7 +146,7 @@ def _channels(table: Table, wrapped: bool) -> list[Channel]:
         quantity = _quantity(table, heading, unit, values)
         if column is not None and clock and len(values) > 9 and len(series) > 1 and (np.diff(values) > 0).all():
             quantity = "times or row numbers"
-        found.append(Channel(name, values * header.scale, unit, step, quantity, tuple(remarks), tuple(aliases)))
+        found.append(Channel(name, values, unit, step, quantity, (*remarks,), (*aliases,), lines_about(table, column)))
     return found
 
 
@@ -149,7 +162,9 @@ def _quantity(table: Table, heading: str, unit: str | None, values: FloatArray) 
         return "a spectrum"
     if (said := _SAYS_QUANTITY.search(table.title)) and not re.search("(?i)ac+el|acc", table.title):
         return quantity_of(said[1] or said[2], unit)
-    words = re.sub(r"(?i)spectr|(?:peak|max\w*|wave)\W+(?:ground )?(?:vel|disp)", "", table.title)
+    words = re.sub("(?i)spectr", "", _ASIDE.sub("", table.title))
+    if len(table.headings) == 1 and not unit and len(heading.split()) > 2:  # a title, and no heading
+        heading = _ASIDE.sub("", heading)
     return quantity_of(heading or ("" if unit else words), unit)
 
 
@@ -192,6 +207,15 @@ def _refuse_marker(table: Table, values: FloatArray) -> None:
         )
 
 
+def _may_run_past(table: Table, count: Declaration, surplus: int) -> bool:
+    """Whether more rows than a named count can be sound: a few that repeat none, or far more than a vague "n"."""
+    if re.match(r"(?i)\W*(?:n|length|count)\b", count.text) and surplus > 4 * count.value:
+        return True
+    texts = table.rows.texts
+    repeats = any(row == above and re.search("[1-9]", row) for above, row in pairwise(texts))
+    return surplus <= _SURPLUS and count in table.declared.found and not repeats
+
+
 def _checked_length(
     table: Table, header: Header, length: int, components: int, step: float | None, *, timed: bool
 ) -> Iterator[str]:
@@ -200,9 +224,9 @@ def _checked_length(
     steps = length - 1 if count and "steps" in count.text.lower() else length
     if count and count.value not in (length, steps, length * components):
         words = f"{count.text} declares {count.value:.0f} values, but {length} follow"
-        if length < count.value or not timed:
+        if length < count.value or not (timed or _may_run_past(table, count, length - int(count.value))):
             raise table.source.error(f"{words}: it is truncated or damaged. Fetch it again, or mend that.", count.line)
-        yield f"Its line {words}. Their times run on evenly, so all are kept."
+        yield f"Its line {words}. {'Their times run on evenly, so all' if timed else 'All'} are kept."
     for duration in table.declared.all("duration") if step and not count else ():
         if step and (missing := duration.value - length * step) > 1.5 * step:
             words = f"{duration.text} declares {duration.value:g} s, but it holds {length * step:g} s"

@@ -8,13 +8,14 @@ from functools import lru_cache
 from rsa_kernels.errors import InputError
 from rsa_kernels.inputs.files import Source, read_source
 from rsa_kernels.inputs.tables import key
+from rsa_kernels.motion.plausibility import LARGEST_PEAK
 from rsa_kernels.motion.record import Record
 from rsa_kernels.motion.records.agencies import FORMATS
 from rsa_kernels.motion.records.binary import is_binary, through_obspy
 from rsa_kernels.motion.records.limits import MAX_SAMPLES, refuse_too_long
 from rsa_kernels.motion.records.lines import Channel, Lines
 from rsa_kernels.motion.records.plain import DIALECTS, plain
-from rsa_kernels.motion.stated_units import agreed_factor
+from rsa_kernels.motion.stated_scales import checked_peak, settled_factor
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class RecordFile:
             raise error("it holds a spectrum, not a record of acceleration. Use it with `type: spectrum_table`.")
         if channel.quantity != "acceleration":
             raise error(f"it holds {channel.quantity}, not acceleration. Use the corrected acceleration file.")
-        factor = agreed_factor(self.source, channel.unit, unit)
+        factor, _ = self.settled(channel, unit)
         step = time_step if channel.time_step is None else channel.time_step
         if step is None:
             raise error("it does not state its time step. Add `time_step`, in seconds.")
@@ -48,6 +49,15 @@ class RecordFile:
         if not channel.values.any():
             raise error("this component is zero throughout. Choose another `component` or file.")
         return Record(channel.values * factor, float(step), channel.name)
+
+    def settled(self, channel: Channel, unit: str | None) -> tuple[float, list[str]]:
+        """m/s² per number of a channel, and all the remarks on it."""
+        source, notes, values = self.source, channel.notes, channel.values
+        factor, remarks = settled_factor(source, notes, values, channel.unit, unit, LARGEST_PEAK)
+        # Of several components, a header may give the peak of any.
+        if notes and sum(other.quantity == "acceleration" for other in self.channels) == 1:
+            remarks += checked_peak(source, notes, values, factor, assumed=not channel.unit)
+        return factor, [*channel.remarks, *remarks]
 
     def channel(self, component: str | int | None) -> Channel:
         channels = self.channels

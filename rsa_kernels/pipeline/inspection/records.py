@@ -1,6 +1,7 @@
 """A record file in words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,7 +42,9 @@ def describe(request: Request) -> Iterator[str]:
             yield f"  not usable: it holds {channel.quantity if channel.values.any() else 'only zeros'}"
             continue
         stated, step = channel.unit or unit, channel.time_step or time_step
-        record = file.checked(channel, unit if stated else "m/s^2", time_step if step else 0.01)
+        if not stated:  # Without a unit, no scale or peak can be judged.
+            channel = replace(channel, unit="m/s^2", notes=())
+        record = file.checked(channel, unit, time_step if step else 0.01)
         yield f"  step: {f'{record.time_step:g} s' if step else 'not stated (a study needs `time_step`)'}"
         yield f"  unit: {stated or 'not stated (a study needs `unit`)'}"
         yield f"  samples: {record.steps}"
@@ -49,6 +52,6 @@ def describe(request: Request) -> Iterator[str]:
         yield f"  peak: {in_si if stated else f'{np.abs(channel.values).max():.6g} in that unit'}"
         if step:
             yield f"  duration: {record.duration:g} s ({record.strong_duration:.3g} s from 5% to 95% of the energy)"
-        yield from (f"  note: {remark}" for remark in channel.remarks)
+        yield from (f"  note: {remark}" for remark in file.settled(channel, unit)[1])
     if request.tables and not any(channel.unit or channel.time_step for channel in file.channels):
         yield _OTHERWISE

@@ -43,7 +43,8 @@ class _FromFile(MotionSettings):
     def remarks(self) -> list[str]:
         found = super().remarks()
         for (file, name), record in zip(self._chosen(), self.records()):
-            said = [*parse_record(file, self.wrapped).channel(name).remarks, *doubts_on_record(record)]
+            read = parse_record(file, self.wrapped)
+            said = [*read.settled(read.channel(name), self.unit)[1], *doubts_on_record(record)]
             found += [f"{file.name}: {remark}" for remark in said]
         return list(dict.fromkeys(found))
 
