@@ -25,7 +25,7 @@ studies:
     grid: &printed
       eccentricity: [0.001, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.45, 0.5]
 
-  tables_from_layout:  # the same tables with nothing fitted
+  tables_from_layout:  # the same tables, with Ω and ψ from a layout of Table 2.1
     kind: cov
     convention: report
     structure: &building

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import scipy
 
-from rsa_kernels._arrays import FloatArray, bilinear, expand, join, project, root, times
+from rsa_kernels._arrays import FloatArray, bilinear, expand, join, project, ratio, root, times
 from rsa_kernels.dynamics.combination import cqc_correlation
 from rsa_kernels.dynamics.modes import Modes, damped, static_solution
 from rsa_kernels.methods.icqc import AccidentalEccentricity
@@ -22,7 +22,7 @@ _REMEMBERED = 24
 _STEP = 1e-6  # of a frequency, in differences
 #: Patterns are ranked in a basis whose error, over some trial patterns, varies by no more than this.
 _RANKING_ERROR = 1e-3
-_FIRST_BASIS = 48
+_SPARE_MODES = 6  # A shifted mass may bring these among the modes that are combined.
 #: What the trials of one direction may cost, by `trial_seconds`.
 _SECONDS = 12.0
 _Solution = tuple[FloatArray, FloatArray, Modes, FloatArray, FloatArray]
@@ -51,13 +51,13 @@ def search_cost(
 ) -> tuple[float, float]:
     """Rough seconds and megabytes for one direction, given what one full analysis takes."""
     floors = len(floors_of(structure).plan)
-    size = (structure.max_modes or 0) + 4 * floors if structure.sparse else structure.size
-    size -= floors * any(axis != direction for axis in structure.uncoupled)
+    size = min(structure.size, (structure.max_modes or structure.size) + _SPARE_MODES + 3 * floors)
+    size -= floors * (size == structure.size and any(axis != direction for axis in structure.uncoupled))
     trials = min(2**floors, trial_count(size, responses, ordinate_seconds))
     seconds = trials * trial_seconds(size, responses, ordinate_seconds) + min(trials, responses / 2) * analysis_seconds
     seconds += 4e-4 * trials * (trials < 2**floors)  # A search cannot batch its trials.
     tried = min(2**floors, _MOST_TRIALS) * (responses + floors)
-    return seconds, 30 + 8e-6 * (3 * tried + 3 * _REMEMBERED * size**2 + 4 * structure.size * size)
+    return seconds, 30 + 8e-6 * (3 * tried + 8 * _REMEMBERED * size**2 + 4 * structure.size * size)
 
 
 def worst_patterns(analysis: AccidentalEccentricity, ordinate_seconds: float = 0.0) -> WorstPatterns:
@@ -76,19 +76,21 @@ def worst_patterns(analysis: AccidentalEccentricity, ordinate_seconds: float = 0
 
 
 def _smallest_faithful(analysis: AccidentalEccentricity) -> "InBasis":
-    whole, size = _flexible_shapes(analysis), _FIRST_BASIS
-    if whole.shape[1] > size:
-        count = len(floors_of(analysis.structure).plan)
+    """Where only the first modes are combined, they and the floors' static shapes may stand for a large model."""
+    structure, whole = analysis.structure, _flexible_shapes(analysis)
+    count, modes = len(floors_of(structure).plan), (structure.max_modes or structure.size) + _SPARE_MODES
+    if modes + 2 * count < whole.shape[1]:
         halves = np.where(np.arange(count) < count / 2, 1.0, -1.0)
         trials = np.vstack([np.ones(count), halves, np.random.default_rng(0).choice([-1.0, 1.0], (2, count))])
         trials = np.vstack([trials, -trials])
-        exact = np.array([analysis.of_pattern(own) for own in trials])
-    while size < whole.shape[1]:
-        small = InBasis(analysis, whole[:, :size])
-        varying = np.ptp(small.values(trials) - exact, axis=0)
-        if (varying <= _RANKING_ERROR * exact.max(axis=0))[exact.any(axis=0)].all():
-            return small
-        size += size // 3
+        exact, rest = np.array([analysis.of_pattern(own) for own in trials]), whole[:, modes:]
+        static = np.vstack([floor_movements(structure, axis) @ rest for axis in (analysis.direction, "rotation")]).T
+        for loads in (static, np.c_[static, project(structure.mass, rest) @ static]):
+            added = scipy.linalg.orth(ratio(loads, np.linalg.norm(loads, axis=0), 0.0))
+            small = InBasis(analysis, np.c_[whole[:, :modes], rest @ added])
+            varying = np.ptp(small.values(trials) - exact, axis=0)
+            if (varying <= _RANKING_ERROR * exact.max(axis=0))[exact.any(axis=0)].all():
+                return small
     return InBasis(analysis, whole)
 
 

@@ -101,11 +101,20 @@ def test_patterns_are_ranked_as_full_analyses_rank_them(structure, options):
     assert_allclose(worst_pattern.worst_patterns(analysis).peaks, every.max(axis=0), rtol=1e-9)
 
 
-def test_a_basis_is_cut_only_as_far_as_it_still_ranks_the_patterns(monkeypatch):
-    monkeypatch.setattr(worst_pattern, "_FIRST_BASIS", 3)
-    analysis = analysis_of(BUILDING | {"storeys": 7, "period": 0.15})
-    every = np.array([analysis.of_pattern(own) for own in sign_search.every_pattern(7)])
-    assert 3 < worst_pattern._smallest_faithful(analysis).size < 14
+def test_a_large_reduced_model_is_ranked_in_a_smaller_basis():
+    def with_hanging_masses(model):
+        """Five on each floor along y, with a fiftieth of its mass and frequencies from 40 to 300 rad/s."""
+        links = np.zeros((30, 48))
+        links[np.arange(30), 18 + np.arange(30)], links[np.arange(30), 6 + np.arange(30) % 6] = 1, -1
+        springs = links.T * 2e3 * np.geomspace(40, 300, 30) ** 2 @ links
+        mass = scipy.linalg.block_diag(model.mass, 2e3 * np.eye(30))
+        loads = {"x": np.r_[model.loads["x"], np.zeros(30)], "y": np.r_[model.loads["y"], np.full(30, 2e3)]}
+        whole = dataclasses.replace(model, mass=mass, stiffness=np.pad(model.stiffness, (0, 30)) + springs, loads=loads)
+        return dataclasses.replace(reduced_model(as_sparse(whole)).structure, max_modes=9)
+
+    analysis = analysis_of(untidy(6), change=with_hanging_masses)
+    every = np.array([analysis.of_pattern(own) for own in sign_search.every_pattern(6)])
+    assert worst_pattern._smallest_faithful(analysis).size < analysis.structure.size
     assert_allclose(worst_pattern.worst_patterns(analysis).peaks, every.max(axis=0), rtol=1e-3)
 
 

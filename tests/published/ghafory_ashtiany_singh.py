@@ -66,9 +66,10 @@ def layouts(found):
 PAPER = Paper(
     "Ghafory-Ashtiany and Singh",
     "cov.md",
-    matches="Tables 4.2 to 4.5 within 0.6 points, with nothing fitted; Table 2.1",
-    differs="All four tables, under the physical convention",
-    why="They rest on three unstated conventions, which `convention: report` switches on",
+    matches="Tables 4.2 to 4.5 within 0.6 points, from layout i; Table 2.1",
+    differs="The last 0.6 points of Tables 4.4 and 4.5; all four tables, under the physical convention",
+    why="They rest on three unstated conventions, which `convention: report` switches on. The cause of the last 0.6 "
+    "points is not known",
     runs=[
         Run("ghafory_ashtiany_singh", "tables_from_layout", partial(tables, "from layout i", (0.12, 0.35, 0.6, 0.6))),
         Run("ghafory_ashtiany_singh", "tables", partial(tables, "with fitted Ω and ψ", (0.04, 0.04, 0.6, 0.6))),
