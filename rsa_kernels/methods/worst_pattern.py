@@ -1,6 +1,6 @@
 """The largest CQC of each response when every floor's centre of mass may move either way, whatever the others do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -51,7 +51,7 @@ def search_cost(
 ) -> tuple[float, float]:
     """Rough seconds and megabytes for one direction, given what one full analysis takes."""
     floors = len(floors_of(structure).plan)
-    size = min(structure.size, (structure.max_modes or structure.size) + _SPARE_MODES + 3 * floors)
+    size = min(structure.size, 5 * floors + _SPARE_MODES)
     size -= floors * (size == structure.size and any(axis != direction for axis in structure.uncoupled))
     trials = min(2**floors, trial_count(size, responses, ordinate_seconds))
     seconds = trials * trial_seconds(size, responses, ordinate_seconds) + min(trials, responses / 2) * analysis_seconds
@@ -76,22 +76,30 @@ def worst_patterns(analysis: AccidentalEccentricity, ordinate_seconds: float = 0
 
 
 def _smallest_faithful(analysis: AccidentalEccentricity) -> "InBasis":
-    """Where only the first modes are combined, they and the floors' static shapes may stand for a large model."""
-    structure, whole = analysis.structure, _flexible_shapes(analysis)
-    count, modes = len(floors_of(structure).plan), (structure.max_modes or structure.size) + _SPARE_MODES
-    if modes + 2 * count < whole.shape[1]:
+    """A large model's stand-in for ranking patterns, or else the whole of it."""
+    whole, count = _flexible_shapes(analysis), len(analysis.distance)
+    if whole.shape[1] > 3 * count + _SPARE_MODES:
         halves = np.where(np.arange(count) < count / 2, 1.0, -1.0)
         trials = np.vstack([np.ones(count), halves, np.random.default_rng(0).choice([-1.0, 1.0], (2, count))])
         trials = np.vstack([trials, -trials])
-        exact, rest = np.array([analysis.of_pattern(own) for own in trials]), whole[:, modes:]
-        static = np.vstack([floor_movements(structure, axis) @ rest for axis in (analysis.direction, "rotation")]).T
-        for loads in (static, np.c_[static, project(structure.mass, rest) @ static]):
-            added = scipy.linalg.orth(ratio(loads, np.linalg.norm(loads, axis=0), 0.0))
-            small = InBasis(analysis, np.c_[whole[:, :modes], rest @ added])
-            varying = np.ptp(small.values(trials) - exact, axis=0)
+        exact = np.array([analysis.of_pattern(own) for own in trials])
+        for shapes in sorted(_smaller_bases(analysis, whole), key=np.size):
+            varying = np.ptp((small := InBasis(analysis, shapes)).values(trials) - exact, axis=0)
             if (varying <= _RANKING_ERROR * exact.max(axis=0))[exact.any(axis=0)].all():
                 return small
     return InBasis(analysis, whole)
+
+
+def _smaller_bases(analysis: AccidentalEccentricity, whole: FloatArray) -> Iterator[FloatArray]:
+    """The floors' static shapes, alone or after the lowest modes; and the same with those of their own inertia."""
+    structure, shifting = analysis.structure, (analysis.direction, "rotation")
+    lowest = min(structure.max_modes or structure.size, 3 * len(analysis.distance)) + _SPARE_MODES
+    for modes, axes in ((0, floors_of(structure).axes), (lowest, shifting)):
+        rest = whole[:, modes:]
+        static = (np.vstack([*(floor_movements(structure, a) for a in axes), structure.loads[shifting[0]]]) @ rest).T
+        for loads in (static, np.c_[static, project(structure.mass, rest) @ static]) if rest.size else ():
+            added = scipy.linalg.orth(ratio(loads, np.linalg.norm(loads, axis=0), 0.0), 1e-10)
+            yield np.c_[whole[:, :modes], rest @ added]
 
 
 def _flexible_shapes(analysis: AccidentalEccentricity) -> FloatArray:
