@@ -5,7 +5,7 @@ import re
 import zipfile
 
 from rsa_kernels.errors import InputError
-from rsa_kernels.inputs import archives
+from rsa_kernels.inputs import archives, percentages
 
 MAX_WORKBOOK_BYTES = 100_000_000
 MAX_CELLS = 10_000_000
@@ -14,6 +14,7 @@ UNCOMPUTED = "#UNCOMPUTED!"
 Cells = list[list[str]]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_STYLES = "xl/styles.xml"
 _NO_RESULT = re.compile(rb'<c (r="\w+")(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -38,7 +39,8 @@ def sheets(name: str, data: bytes, *, hidden: bool = False) -> dict[str, Cells]:
         }
     except calamine.CalamineError as error:
         raise InputError(f"{name}: it cannot be read as a workbook ({error}). Save it again, or as CSV.") from None
-    return {title: [[_shown(cell) for cell in row] for row in rows] for title, rows in found.items() if rows}
+    shown = {title: [[_shown(cell) for cell in row] for row in rows] for title, rows in found.items() if rows}
+    return {title: percentages.as_headed(rows) for title, rows in shown.items()}
 
 
 def as_text(cells: Cells) -> str:
@@ -55,7 +57,9 @@ def _with_errors_as_text(name: str, data: bytes) -> bytes:
     """Calamine reads #DIV/0! and a formula without a result as empty, which would drop them unseen."""
     members = archives.sizes(name, data)
     archives.check_size(name, sum(members.values()), MAX_WORKBOOK_BYTES)
-    packed = io.BytesIO()
+    packed, styles = io.BytesIO(), set[int]()
+    if _STYLES in members:
+        styles = percentages.percent_styles(archives.member(name, data, _STYLES, MAX_WORKBOOK_BYTES))
     with zipfile.ZipFile(packed, "w") as copy:
         for member in members:
             part = archives.member(name, data, member, MAX_WORKBOOK_BYTES)
@@ -64,7 +68,7 @@ def _with_errors_as_text(name: str, data: bytes) -> bytes:
                 part = part.replace(b' t="e"', b' t="str"')
                 if b"<f" in part:
                     part = _NO_RESULT.sub(rb'<c \1 t="str"><v>' + UNCOMPUTED.encode() + b"</v></c>", part)
-            copy.writestr(member, part)
+            copy.writestr(member, percentages.marked(member, part, styles))
     return packed.getvalue()
 
 
