@@ -1,8 +1,10 @@
 """Points listed by a table or a list."""
 
 import tempfile
+import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 import xarray as xr
 from hypothesis import given, settings
@@ -11,6 +13,7 @@ from numpy.testing import assert_allclose
 from support import BUILDING, EC8, KANAI_TAJIMI, computed, spectrum, update
 
 from rsa_kernels import InputError
+from rsa_kernels.inputs import workbooks
 from rsa_kernels.pipeline.jobs.tables import tabulate_study
 from rsa_kernels.pipeline.store.folder import Store
 
@@ -120,3 +123,43 @@ def test_adding_removing_renaming_and_reordering_rows_computes_only_the_new_ones
             assert plan.missing == 2 * sum(row not in known for row in rows)
             known |= set(rows)
     xr.testing.assert_equal(found, computed(study))
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "shown"),
+    [
+        ("damping [%]", 0.07, "0%"),
+        ("Damping (%)", 0.07, "0.000 %"),
+        ("damping", 0.07, "0.00%"),
+        ("damping [%]", 7, "General"),
+        ("damping [%]", 7, '0"%"'),
+        ("damping [%]", 7, r"0\%"),
+    ],
+)
+def test_a_cell_that_a_workbook_shows_as_7_percent_is_that(folder, heading, value, shown):
+    book = openpyxl.Workbook()
+    for row in (["Damping (%) by case"], [heading, "case"], [value, "a"]):
+        book.active.append(row)
+    book.active["A3"].number_format = shown
+    book.save("cases.xlsx")
+    assert computed(spectrum(), cases="cases.xlsx").damping.values.tolist() == [0.07]
+
+
+def test_an_open_documents_percentages_follow_their_headings_too(folder):
+    words = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'.format
+    cell = '<table:table-cell office:value-type="percentage" office:value="0.07"><text:p>7%</text:p></table:table-cell>'
+    rows = "".join(f"<table:table-row>{row}</table:table-row>" for row in (words("a [%]") + words("b"), 2 * cell))
+    with zipfile.ZipFile("a.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest></manifest:manifest>")
+        book.writestr("content.xml", f'<office:body><table:table table:name="s">{rows}</table:table></office:body>')
+    assert workbooks.sheets("a.ods", (folder / "a.ods").read_bytes())["s"][1] == ["7", "0.07"]
+
+
+def test_a_column_of_numbers_stays_one_where_a_case_has_no_such_setting(folder):
+    rows = [{f"motion.{key}": value for key, value in motion.items()} for motion in (EC8, KANAI_TAJIMI)]
+    found = update({"kind": "response_spectrum", "period": 0.3, "cases": rows}, "out")[0]
+    assert_allclose(found["motion.pga"], [3, np.nan])
+    assert (found["motion.pga"].units, found["motion.ground"].values.tolist()) == ("m/s^2", ["B", ""])
+    tabulate_study(Store.of("out"), "s")
+    assert (folder / "out/s/tables/psa.csv").read_text().splitlines()[2].startswith("2,kanai_tajimi,,,0.01,")

@@ -1,6 +1,7 @@
 """The axes of a study's points. A grid, a table of cases and random draws all end as these."""
 
 import json
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -95,6 +96,13 @@ def coordinate(values: list[Any]) -> list[Any]:
     if are_numbers(values):
         return values
     return [value if isinstance(value, str) else json.dumps(_brief(value), ensure_ascii=False) for value in values]
+
+
+def coordinate_with_gaps(values: list[Any]) -> list[Any]:
+    """As `coordinate`, where some positions need have no value: there it is NaN among numbers, and else empty."""
+    given = coordinate([value for value in values if value is not None])
+    gap, labels = math.nan if given and are_numbers(given) else "", iter(given)
+    return [gap if value is None else next(labels) for value in values]
 
 
 def _brief(value: Any) -> Any:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rsa_kernels.errors import InputError, SettingError
-from rsa_kernels.pipeline.reading.axes import Axis, Column, are_numbers, coordinate
+from rsa_kernels.pipeline.reading.axes import Axis, Column, are_numbers, coordinate, coordinate_with_gaps
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.pipeline.reading.listing import BLANK, Listing, Place
 from rsa_kernels.pipeline.reading.targets import Target, find_target
@@ -112,7 +112,8 @@ class Points:
                 [value_at(self._dumped(place)[which], target.path) for place in places] for which in (0, 1)
             )
         plain = names is values and are_numbers(values)
-        labels = values if plain else coordinate([None if name == ABSENT else name for name in names])
+        labelled = coordinate if listing.name == key else coordinate_with_gaps  # A dimension's labels have no gaps.
+        labels = values if plain else labelled([None if name == ABSENT else name for name in names])
         return Column(key, target.path, values, labels, target.unit)
 
     def _read(self, key: str) -> list[Any]:
