@@ -85,3 +85,15 @@ def test_a_killed_search_goes_on_and_a_repeated_one_is_free(folder, monkeypatch)
 def test_a_mistake_in_it_is_refused(search, words):
     with pytest.raises(InputError, match=words):
         computed(spectrum(period=[0.1, 1]), search=search)
+
+
+def test_a_setting_that_takes_one_number_or_several_is_searched_by_its_bare_or_dotted_key():
+    frame = {"type": "shear_frame", "storeys": 1, "bays": 1, "separation": 9, "storey_stiffness": 4e7}
+    study = {"kind": "modal_response", "approaches": "cqc", "structure": frame, "motion": EC8}
+    fine = computed(study, grid={"floor_mass": {"from": 1e4, "to": 1e6, "count": 9, "scale": "log"}})
+    study |= {"grid": {"floor_mass": [1e4, 1e6], "damping": [0.05, 0.1]}}
+    search = {"largest": "displacement", "evaluations": 60, "at": {"structure.damping": 0.05}}
+    found = computed(study, search=search)
+    assert found.search_evaluations > 20 and found.search_at_damping == 0.05
+    assert found.search_value == pytest.approx(fine.displacement.max())
+    assert computed(study, search=search | {"over": "structure.floor_mass"}).search_evaluations > 20

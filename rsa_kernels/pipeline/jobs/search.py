@@ -57,7 +57,10 @@ class _Rounds:
     def _round(self, new: list[tuple[Any, ...]]) -> FloatArray:
         options, *spanned = map(list, zip(*new))
         positions = np.unravel_index(options, [axis.size for axis in self.others]) if self.others else ()
-        side: Side = {self._paths[name]: own for name, own in zip(sorted(self._paths), spanned)}
+        side: Side = {
+            self._paths[name]: [[value] for value in own] if self.search.ranges[name]["listed"] else own
+            for name, own in zip(sorted(self._paths), spanned)
+        }
         for axis, own in zip(self.others, positions):
             side |= axis.side(own.tolist())
         points = self._stored(side)
@@ -122,6 +125,11 @@ def add_search_results(
     for name in search.held.keys() - set(dims) if variable else ():
         raise RunError(f"search.at: '{search.variable}' has no dimension '{name}'. {suggest(name, dims)}")
     candidates = [*([found["best"]] if found["best"] else []), *_on_the_axes(points, axes, search)]
+    for dim in () if candidates else search.held.keys() & layout.labels.keys():
+        try:
+            label_of(search.held[dim], layout.labels[dim])
+        except InputError as error:
+            raise RunError(f"search.at.{dim}: {error}") from None
     value, place = min(candidates, key=lambda best: best[0], default=(math.nan, {}))
     words = f"{'least' if search.sign > 0 else 'largest'} {variable.description if variable else search.variable} found"
     target = netcdf.add_scalar(dataset, "search_value", search.sign * value, words, variable.unit if variable else "")

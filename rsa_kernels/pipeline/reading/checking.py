@@ -19,7 +19,7 @@ from rsa_kernels.pipeline.reading.grid import grid_listings
 from rsa_kernels.pipeline.reading.listing import Listing, Place
 from rsa_kernels.pipeline.reading.models import StudyModels, find_models
 from rsa_kernels.pipeline.reading.points import Points
-from rsa_kernels.pipeline.reading.search import Search, read_search
+from rsa_kernels.pipeline.reading.search import Search, read_search, search_remarks
 from rsa_kernels.pipeline.reading.validation import Files
 from rsa_kernels.pipeline.store.models import Shelf, Unbuilt
 from rsa_kernels.studies.base import Study
@@ -90,6 +90,7 @@ def check_study(name: str, raw: Any, folder: Path, read: Files, shelf: Shelf) ->
     if "search" in written:
         with placed("search"):
             study.search = read_search(written["search"], study.axes, points.targets, study.layout)
+        study.remarks += search_remarks(written["search"], study.search, study.axes, points.targets)
     return study
 
 
