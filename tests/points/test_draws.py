@@ -5,7 +5,7 @@ import pytest
 import scipy
 import xarray as xr
 from numpy.testing import assert_allclose
-from support import BUILDING, EC8, computed, spectrum, update
+from support import BUILDING, EC8, computed, remarks_on, spectrum, update
 
 from rsa_kernels import InputError
 from rsa_kernels.pipeline.jobs.over_draws import indices, statistics
@@ -93,6 +93,7 @@ def test_a_constant_has_no_indices():
         ({"ground": {"choice": ["A", "Q"]}}, "'Q' is not a choice"),
         ({"spectrum_type": {"normal": {"mean": 1, "std": 0.1}}}, "whole number"),
         ({"pga": {"uniform": ["1 m", 2]}}, "wrong dimension"),
+        ({"spectrum_type": {"uniform": [1, 2], "truncate": [1, 1.5]}}, "cuts no choice or whole number"),
     ],
 )
 def test_a_distribution_that_cannot_be_is_refused(settings, words):
@@ -102,3 +103,10 @@ def test_a_distribution_that_cannot_be_is_refused(settings, words):
 
 def test_a_negligible_chance_of_the_impossible_is_accepted():
     assert computed(drawn({"damping": {"normal": {"mean": 0.05, "std": 0.01}}})).draws_failed == 0
+
+
+def test_a_plain_number_beside_one_in_other_units_gets_a_remark():
+    (remark,) = remarks_on(drawn({"pga": {"normal": {"mean": "0.3 g", "std": 0.05}}}, 4))
+    assert remark == "`pga` is drawn with 0.3 g beside a plain 0.05, which counts as 0.05 m/s^2."
+    clear = {"pga": {"uniform": [0, "0.3 g"]}, "period": {"normal": {"mean": "0.6 s", "std": 0.1}}}
+    assert not remarks_on(drawn(clear, 4))

@@ -1,6 +1,7 @@
 """The distribution of a drawn setting, kept within what the setting can be."""
 
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,8 @@ def quantiles(spec: Any, target: Target, folder: Path, truncate: Any = False) ->
         truncate, given = given["truncate"], {key: value for key, value in given.items() if key != "truncate"}
     with placed(name):
         if name == "choice" or isinstance(target.reader, Whole):
+            if not isinstance(truncate, bool):
+                raise InputError("`truncate` cuts no choice or whole number. Remove it, and narrow the values here.")
             options = _options(name, given, target, folder)
             return lambda share: [options[index] for index in (share * len(options)).astype(int).tolist()]
         if target.reader is None:
@@ -43,6 +46,24 @@ def quantiles(spec: Any, target: Target, folder: Path, truncate: Any = False) ->
     if not high - low > NEGLIGIBLE:
         raise InputError("almost none of this distribution is left within the setting's limits. Check it and its unit.")
     return lambda share: list(map(rounded, law.ppf(low + share * (high - low)).tolist()))
+
+
+def unit_remark(key: str, spec: dict[str, Any], target: Target) -> str | None:
+    """Of `mean: 0.3 g, std: 0.05` the second is in m/s², which may not be meant. `spec` has been read already."""
+    given = next(spec[name] for name in NAMES if name in spec)
+    if "choice" in spec or not target.unit:
+        return None
+    values = list(given) if isinstance(given, list) else [given["mean"], given.get("std"), given.get("truncate")]
+    values = [own for value in (*values, spec.get("truncate")) for own in (value if type(value) is list else [value])]
+    plain = [value for value in values if type(value) in (int, float) and value]
+    for text in (value for value in values if isinstance(value, str) and plain):
+        if (number := re.match(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?", text)) and not math.isclose(
+            float(number[0]), Number(target.unit).read(text)
+        ):
+            return (
+                f"`{key}` is drawn with {text} beside a plain {plain[0]:g}, which counts as {plain[0]:g} {target.unit}."
+            )
+    return None
 
 
 def _options(name: str, given: Any, target: Target, folder: Path) -> Any:

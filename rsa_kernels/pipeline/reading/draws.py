@@ -10,7 +10,7 @@ import scipy
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import InputError, SettingError, placed, suggest
 from rsa_kernels.pipeline.reading.axes import Column
-from rsa_kernels.pipeline.reading.distributions import quantiles
+from rsa_kernels.pipeline.reading.distributions import quantiles, unit_remark
 from rsa_kernels.pipeline.reading.document import KeyPath
 from rsa_kernels.pipeline.reading.listing import Listing
 from rsa_kernels.pipeline.reading.targets import Target
@@ -41,6 +41,7 @@ class Draws(Listing):
         with placed("random"):
             self._read(spec)
         self.name, self.keys, self._folder = DRAW, list(self._settings), folder
+        self._remarks: dict[str, str | None] = {}
         self.count = self._draws + self._sensitivity * paired_draws(self._draws) * (len(self.keys) + 1)
         if self.count * len(self.keys) > MAX_DRAWN_VALUES:
             raise SettingError(
@@ -71,6 +72,7 @@ class Draws(Listing):
 
     def values(self, key: str, target: Target) -> list[Any]:
         drawn = quantiles(self._settings[key], target, self._folder, self._truncate)
+        self._remarks[key] = unit_remark(key, self._settings[key], target)
         first, second = self._shares[key]
         values = drawn(first)
         if not self._sensitivity:
@@ -88,10 +90,13 @@ class Draws(Listing):
         return ("random", "settings", key)
 
     def remarks(self) -> list[str]:
-        used = paired_draws(self._draws)
+        used, found = paired_draws(self._draws), list(filter(None, self._remarks.values()))
         if not self._sensitivity or used == self._draws:
-            return []
-        return [f"Sobol' indices need a power of 2, so they use the first {used:,} of the {self._draws:,} draws."]
+            return found
+        return [
+            *found,
+            f"Sobol' indices need a power of 2, so they use the first {used:,} of the {self._draws:,} draws.",
+        ]
 
     @cached_property
     def _shares(self) -> dict[str, FloatArray]:
