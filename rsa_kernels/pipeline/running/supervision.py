@@ -25,6 +25,11 @@ from rsa_kernels.pipeline.store.ownership import NOTES
 from rsa_kernels.pipeline.store.plan import JOB_SECONDS, Plan
 
 _CLUSTER_JOBS = 100  # at a time, in the shipped profile
+#: Snakemake's words for a job that ended without Python's saying why, as compiled code or `os._exit` can make it.
+_CRASH = re.compile(
+    r"([^/ ]+\.log)\b.*(?:non-zero (exit status [2-9]\d?)\.|died with <Signals.(SIG(?:SEGV|ABRT|BUS|FPE|ILL)))"
+)
+_CRASHED = "its process ended abruptly ({}). If it runs code of yours, try that by itself."
 
 
 @dataclass(frozen=True)
@@ -169,6 +174,8 @@ class _Output(threading.Thread):
                     self.notes.append(line.removeprefix(NOTE))
                 with contextlib.suppress(OSError), self._log.open("ab") as file:
                     file.write(raw)
+                if crash := _CRASH.search(line):
+                    self.causes.setdefault(crash[1], _CRASHED.format(crash[2] or crash[3]))
                 with contextlib.suppress(ValueError):
                     if line.startswith(FAILURE):
                         failure = json.loads(line.removeprefix(FAILURE))
