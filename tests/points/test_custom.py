@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from support import command, computed, example, run, write
+from support import BUILDING, KANAI_TAJIMI, command, computed, example, run, update, write
 
 import rsa_kernels
 from rsa_kernels import InputError, RunError
@@ -106,9 +106,12 @@ def test_editing_what_the_script_imports_or_reads_recomputes_and_other_studies_f
     study = own(folder, code, grid={"parameters.x": [1, 2]})
     edit("helper.py", "FACTOR = 2")
     edit("offset.txt", "10")
-    write({"s": study, "broken": study | {"grid": {"parameters.x": ["a"]}}})
+    (folder / "crash.py").write_text("import os\ndef f(x): os._exit(3)")
+    broken = {"broken": study | {"grid": {"parameters.x": ["a"]}}, "crash": study | {"script": "crash.py"}}
+    write({"s": study} | broken)
     done = command("run", "study.yaml")
     assert done.returncode == 1 and "line 5, in f" in done.stderr and "TypeError" in done.stderr
+    assert "'crash' failed while computing: its process ended abruptly (exit status 3)" in done.stderr
     assert rsa_kernels.open_results()["s"].y.values.tolist() == [12, 14]
     write({"s": study})
     assert to_compute() == 0
@@ -119,3 +122,59 @@ def test_editing_what_the_script_imports_or_reads_recomputes_and_other_studies_f
     assert run()["s"]["computed"] == 2
     assert xr.load_dataset("results/s/data.nc").y.values.tolist() == [13, 16]
     assert not (folder / "__pycache__").exists()
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_a_function_that_changes_its_arguments_spoils_no_other_point(folder, simulated):
+    code = """
+    def f(x, structure, motion, springs):
+        stiffness, ground = structure.stiffness, motion.acceleration
+        stiffness *= x
+        ground *= x
+        springs["k"].append(x)
+        return {"k": structure.stiffness[0, 0], "pga": np.abs(motion.acceleration).max(), "sum": sum(springs["k"])}
+    """
+    (folder / "a.csv").write_text("time [s],acc [m/s2]\n0,0\n0.01,3\n0.02,0\n0.03,0.5\n")
+    motion = {"type": "simulated", "target": KANAI_TAJIMI} if simulated else {"type": "record", "file": "a.csv"}
+    study = own(folder, code, structure=BUILDING, motion=motion, parameters={"springs": {"k": [0]}})
+    found = computed(study, grid={"parameters.x": [1, 2, 3]})
+    for name in ("k", "pga", "sum"):
+        assert_allclose(found[name] / found[name][0], [1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    "value", ["x.sum()", "x / x.max()", "np.cumsum(x)", "np.array([7, 8])", "np.array([x, 2 * x])"]
+)
+def test_arrays_whose_points_are_not_independent_along_the_first_axis_are_refused(folder, value):
+    with pytest.raises(RunError, match="first axis"):
+        computed(own(folder, f"def f(x): return {{'y': {value}}}", arrays=True), grid={"parameters.x": [1, 2]})
+
+
+@pytest.mark.parametrize("outputs", [{"variables": ["rare"]}, {"storeys": [3]}])
+def test_outputs_that_only_some_points_have_flag_no_point_whether_stored_or_fresh(folder, outputs):
+    code = "def f(n): return {'y': np.ones(n)} | ({'rare': 1} if n == 3 else {})"
+    study = own(folder, code, variables={"y": {"dimensions": "storey"}}, grid={"parameters.n": [1, 3]})
+    update(study, "out")
+    found = computed(study, outputs=outputs)
+    xr.testing.assert_identical(update(study | {"outputs": outputs}, "out")[0], found)
+    assert not found.status.any()
+    assert_allclose(found.rare, [np.nan, 1])
+    with pytest.raises(RunError, match=r"outputs.*its function returned"):
+        update(study | {"outputs": outputs, "grid": {"parameters.n": [1]}}, "out")
+
+
+def test_draws_at_which_a_function_gives_nan_are_counted(folder):
+    code = "def f(x): return {'y': x if x < 0.75 else np.nan, 'z': x if x < 0.5 else None}"
+    found = computed(own(folder, code), random={"draws": 16, "settings": {"parameters.x": {"uniform": [0, 1]}}})
+    assert (found.draws_failed, found.z_statistics.most_draws_left_out) == (4, 8)
+
+
+def test_a_search_says_when_it_takes_an_argument_for_a_count_and_refuses_an_unknown_label(folder):
+    study = own(folder, "def f(x): return {'y': {'a': (x - 0.3) ** 2}}", grid={"parameters.x": [0, 1]})
+    search = {"least": "y", "evaluations": 100}
+    found, plan = update(study | {"search": search}, "out")
+    assert found.search_evaluations == 0 and "add `over: [parameters.x]`" in plan.study.remarks[0]
+    found, plan = update(study | {"search": search | {"over": "parameters.x"}}, "out")
+    assert found["search_at_parameters.x"] == pytest.approx(0.3, abs=0.01) and not plan.study.remarks
+    with pytest.raises(RunError, match=r"search.at.approach: 'b' is not among"):
+        update(study | {"search": search | {"at": {"approach": "b"}}}, "out")

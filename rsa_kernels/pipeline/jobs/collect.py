@@ -20,7 +20,7 @@ from rsa_kernels.pipeline.store.block_files import block_stamp, read_header
 from rsa_kernels.pipeline.store.folder import Store
 from rsa_kernels.pipeline.store.scope import Demand
 from rsa_kernels.pipeline.store.stored_points import StoredPoints
-from rsa_kernels.studies.contract import Caution, Status
+from rsa_kernels.studies.contract import Caution, Layout, Status
 from rsa_kernels.studies.kinds.custom import FAILURE_NOTE
 from rsa_kernels.studies.own_code.loading import Reads
 from rsa_kernels.studies.registry import KINDS
@@ -32,6 +32,8 @@ def collect_study(store: Store, study: str) -> None:
     stamps = {path.stem: block_stamp(path) for path in paths}
     points = StoredPoints(paths, axes, Demand.restored(task["demand"]))
     _raise_if_all_failed(points, task["key"], store)
+    if task["definition"]["kind"] == "custom" and not points.status.all():
+        _check_outputs(points.layout, task["demand"]["scope"])
     task["inputs"] |= _files_read(points)
     version = task["versions"]["data"]
     folder = store.product(study, "data", version)
@@ -57,6 +59,15 @@ def _raise_if_all_failed(points: StoredPoints, key: str, store: Store) -> None:
             if not (header := read_header(path)) or not any(layout.variables for layout in header.layouts):
                 path.unlink()
         raise RunError(f"its function failed at every point.\n{cause}")
+
+
+def _check_outputs(layout: Layout, scope: dict[str, Any]) -> None:
+    """What a user's function returns is known only now."""
+    for name in sorted(set(scope["variables"] or ()) - layout.variables.keys()):
+        raise RunError(f"outputs.variables: its function returned '{name}' at no point. Remove or change it.")
+    for dim in ("storey", "location"):
+        if (wanted := scope[f"{dim}s"]) and not layout.labels.get(dim):
+            raise RunError(f"outputs.{dim}s: its function returned no {dim} {wanted[0]}. Remove or change it.")
 
 
 def _files_read(points: StoredPoints) -> dict[str, str]:

@@ -50,11 +50,14 @@ def add_draw_statistics(dataset: Any, points: StoredPoints, axes: list[Axis]) ->
             for suffix in list(_WORDS)[: 5 if sensitivity else 2]
         ]
         shape = (*(axis.size for axis in others), *points.layout.shape(name))
+        lacking = 0
         for slab in slabs(shape, axes[position].size, _SLAB_VALUES):
             outer, inner = slab[: len(others)], slab[len(others) :]
             labels = {dim: points.layout.labels[dim][part] for dim, part in zip(variable.dims, inner)}
             values = points.gather(name, (*outer[:position], slice(None), *outer[position:]), labels)
             values = np.ascontiguousarray(np.moveaxis(values, position, -1))
+            gaps = np.count_nonzero(np.isnan(values[..., :draws]), axis=-1)
+            lacking = int(np.max(gaps, initial=lacking, where=gaps < draws))
             with np.errstate(all="ignore"):
                 results = [
                     *statistics(values[..., :draws]),
@@ -65,6 +68,7 @@ def add_draw_statistics(dataset: Any, points: StoredPoints, axes: list[Axis]) ->
                 target[(*outer, *[slice(None)] * own, *inner)] = np.moveaxis(
                     result, range(own), range(len(outer), len(outer) + own)
                 )
+        targets[0].most_draws_left_out = np.int32(lacking)
 
 
 def _summary(variable: Variable, suffix: str) -> Variable:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -63,7 +64,20 @@ class Custom(Study):
         return Layout({}, {})
 
     def kept(self, layout: Layout) -> Layout:
-        return super().kept(layout) if layout.variables else layout
+        """Points may return different things, so what one lacks of `outputs` is no mistake until all do."""
+        if not (outputs := self.outputs):
+            return super().kept(layout)
+        wanted: dict[str, Any] = {"storey": outputs.storeys, "location": outputs.locations}
+        labels = {
+            dim: [label for label in own if not wanted.get(dim) or label in wanted[dim]]
+            for dim, own in layout.labels.items()
+        }
+        variables = {
+            name: variable
+            for name, variable in layout.variables.items()
+            if not outputs.variables or {name, f"{name}_error"} & set(outputs.variables)
+        }
+        return self.model_copy(update={"outputs": None}).kept(replace(layout, variables=variables, labels=labels))
 
     def batched(self) -> set[str]:
         return {f"parameters.{name}" for name, value in self.parameters.items() if type(value) in (int, float)}
@@ -97,7 +111,8 @@ class Custom(Study):
             except InputError as error:
                 calls.failures.setdefault(str(error), []).extend(points.tolist())
                 continue
-            yield Group(points, layout, Outcome({**values}))
+            blank = np.all([np.isnan(own).reshape(len(points), -1).all(axis=1) for own in values.values()], axis=0)
+            yield Group(points, layout, Outcome({**values}, status=np.where(blank, int(Status.numerical_failure), 0)))
         for cause, failed in calls.failures.items():
             outcome = Outcome(status=np.array(int(Status.function_failed)))
             yield Group(np.array(failed), Layout({}, {}, {FAILURE_NOTE: cause}), outcome)

@@ -1,5 +1,6 @@
 """Calling a user's function for a batch of points. A point that fails does not spoil the others."""
 
+import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,10 +8,18 @@ from typing import Any
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, IntArray
+from rsa_kernels.errors import RunError
+from rsa_kernels.motion.design import DesignSpectrum
+from rsa_kernels.motion.record import Record
 from rsa_kernels.studies.own_code.loading import own_traceback
 from rsa_kernels.studies.own_code.returned import Declarations, Form, flattened
 
 _MOST_TRACEBACKS = 5
+#: How far a point alone may differ from itself among others. Solvers that step all points at once differ a little.
+_SAME = 0.01
+_UNCHANGEABLE = (int, float, str, bool, type(None), DesignSpectrum)
+#: (point, ...) values by variable and approach.
+_Arrays = dict[tuple[str, str | None], FloatArray]
 
 
 @dataclass
@@ -44,24 +53,26 @@ class Calls:
 
     def together(self, points: IntArray) -> Iterator[tuple[IntArray, Form, list[FloatArray]]]:
         """As `one_by_one`, from one call with arrays. If that fails, each half is tried."""
-        arrays = {name: np.array(own[points].tolist()) for name, own in self.varied.items()}
         try:
-            returned = flattened(self.function(**self._fresh(), **arrays))
-            values = [self._by_point(name, np.asarray(value), len(points)) for name, _, value in returned]
+            found = self._with_arrays(points)
+            ends = {at: self._with_arrays(points[[at]]) for at in (0, -1) if len(points) > 1}
         except (Exception, SystemExit) as error:
             if len(points) == 1:
                 self._failed(int(points[0]), error)
             for half in np.array_split(points, 2) if len(points) > 1 else ():
                 yield from self.together(half)
             return
-        yield (
-            points,
-            tuple((name, approach, own.shape[1:]) for (name, approach, _), own in zip(returned, values)),
-            values,
-        )
+        for at, alone in ends.items():
+            _check_independent(found, alone, at)
+        yield points, tuple((*key, own.shape[1:]) for key, own in found.items()), list(found.values())
+
+    def _with_arrays(self, points: IntArray) -> _Arrays:
+        arrays = {name: np.array(own[points].tolist()) for name, own in self.varied.items()}
+        returned = flattened(self.function(**self._fresh(), **arrays))
+        return {(name, own): self._by_point(name, np.asarray(value), len(points)) for name, own, value in returned}
 
     def _fresh(self) -> dict[str, Any]:
-        """A function that changed a list in place would make a point depend on those before it."""
+        """A function that changed a matrix or a record in place would make a point depend on those before it."""
         return {name: _copied(value) for name, value in self.fixed.items()}
 
     def _by_point(self, name: str, value: FloatArray, count: int) -> FloatArray:
@@ -85,6 +96,27 @@ class Calls:
 
 
 def _copied(value: Any) -> Any:
-    if type(value) is list:
-        return [_copied(item) for item in value]
-    return {name: _copied(item) for name, item in value.items()} if type(value) is dict else value
+    if type(value) in _UNCHANGEABLE:
+        return value
+    if type(value) in (list, tuple):
+        return type(value)(map(_copied, value))
+    if isinstance(value, Record):  # A deep copy of a simulated one would be simulated again.
+        acceleration, record = value.acceleration.copy(), copy.copy(value)
+        vars(record)["acceleration"] = acceleration
+        return record
+    return copy.deepcopy(value)
+
+
+def _check_independent(together: _Arrays, alone: _Arrays, at: int) -> None:
+    """A sum over the points, or points along another axis, would give numbers that depend on how jobs are cut."""
+    for key in together.keys() & alone.keys():
+        among, own = together[key], alone[key][0]
+        if among.ndim == own.ndim + 1:
+            shared = tuple(slice(min(lengths)) for lengths in zip(own.shape, among.shape[1:]))  # Either may be padded.
+            rounding = 1e-6 * np.abs(among).max(initial=0, where=np.isfinite(among)) + 1e-12
+            if np.allclose(among[at][shared], own[shared], _SAME, rounding, equal_nan=True):
+                continue
+        raise RunError(
+            f"with `arrays: true`, '{key[0]}' at a point depends on the other points in the call. Work on each entry "
+            "of the arrays by itself, and return the points along the first axis; or remove `arrays`."
+        )
