@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from rsa_kernels._arrays import ComplexArray, FloatArray, IntArray, diagonal_matrix, expand, join, times
+from rsa_kernels.dynamics.sharing import shared
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,18 @@ def complex_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexM
 
     def solve(dashpots: FloatArray) -> ComplexModes:
         state = join([join([0 * spring, spring]), join([-spring, -dashpots])], axis=-2)
-        poles, vectors = (part.astype(complex) for part in np.linalg.eig(state))
-        return ComplexModes(frequency, poles, vectors, np.linalg.inv(vectors))
+        return ComplexModes(frequency, *_decomposed(state))
 
     modes = solve(damping_matrix)
     # At critical damping two eigenvectors merge; a millionth more damping parts them.
     merged = np.abs(modes.inverse).max(axis=(-2, -1)) > 1e4
     return solve(damping_matrix * (1 + 1e-6 * expand(merged, 2))) if merged.any() else modes
+
+
+@shared
+def _decomposed(state: FloatArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    poles, vectors = (part.astype(complex) for part in np.linalg.eig(state))
+    return poles, vectors, np.linalg.inv(vectors)
 
 
 def paired(modes: ComplexModes) -> IntArray:
