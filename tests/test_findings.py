@@ -298,7 +298,7 @@ def test_an_edit_is_reported_and_only_changed_figures_are_drawn(folder, undrawn)
     assert {"drift", "summary"} <= set(undrawn)
     for _ in range(2):
         assert re.search(
-            "accidental_eccentricity went from 5% to 10%. With that, the worst error in drift", edited.page()
+            r"accidental_eccentricity is now 10% \(was 5%\). With that, the worst error in drift", edited.page()
         )
     undrawn.clear()
     Path("out/s/figures/inputs.png").write_text("mine")

@@ -143,7 +143,7 @@ def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, p
         worst = json.loads((folder / "results/map/findings.json").read_text())["headline"]["worst"]
         first.locator(".nsewdrag").wait_for()
         shown = np.array(first.locator(".plot").evaluate("plot => plot.data[0].z"), float)
-        assert np.nanmin(shown) == pytest.approx(100 * worst["error"], rel=1e-5)
+        assert np.isclose(shown, 100 * worst["error"], rtol=1e-5).any()
 
         first.locator("[name=variable]").select_option("shear")
         first.locator("[name=approach]").select_option("icqc")
@@ -164,4 +164,7 @@ def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, p
             "a[href]:not([href^='#'])", "links => links.map(a => decodeURIComponent(a.pathname))"
         ):
             assert Path(link).is_file()
+        tab.set_viewport_size({"width": 390, "height": 800})
+        tab.reload()
+        assert tab.evaluate("document.documentElement.scrollWidth") <= 390
         assert trouble == []

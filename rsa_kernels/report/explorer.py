@@ -12,7 +12,7 @@ from rsa_kernels.report.results import Place, spread
 from rsa_kernels.report.words.voice import Voice
 
 #: The values in a whole report; each takes 5.3 bytes of the page.
-MOST_VALUES = 240_000
+MOST_VALUES = 260_000
 _MOST_LABELS = 1000
 _MOST_VARIABLES = 60
 
@@ -44,13 +44,15 @@ def thinned(dims: list[str], shape: tuple[int, ...], most: int, kept: Place) -> 
 def save_explorer(voice: Voice, first: list[str], start: Place, path: Path) -> list[dict[str, Any]]:
     """Store the values as they are shown, with the variables `first` in front, and return their descriptions.
 
-    The sliders open at `start`. The first variable has half the room to itself.
+    The sliders open at `start`.
     """
     results, described, arrays = voice.results, [], []
     names = list(dict.fromkeys([*first, *results.names]))[:_MOST_VARIABLES]
-    for name, most in zip(names, _first_shares([int(results.dataset[name].size) for name in names], MOST_VALUES)):
+    for name, most in zip(names, allotted([[int(results.dataset[name].size) for name in names]], MOST_VALUES)[0]):
         dims, shape, unit = list(results.dims(name)), results.dataset[name].shape, voice.unit(name)
         index = dict(zip(dims, thinned(dims, shape, most, start)))
+        if results.is_error(name) and len(index.get("approach", ())) > 1:  # The reference's own error is zero.
+            index["approach"] = np.delete(index["approach"], results.best_approach(name))
         with np.errstate(over="ignore"):
             arrays.append(np.asarray(unit.factor * results.take(name, index), dtype="<f4"))
         axes = [_described(voice, dim, index[dim], start.get(dim, 0)) for dim in dims]
@@ -60,9 +62,12 @@ def save_explorer(voice: Voice, first: list[str], start: Place, path: Path) -> l
     return described
 
 
-def _first_shares(needs: list[int], budget: int) -> list[int]:
-    first = [min(need, max(budget // 2, budget - sum(needs[1:]))) for need in needs[:1]]
-    return first + shares(needs[1:], budget - sum(first))
+def allotted(needs: list[list[int]], budget: int) -> list[list[int]]:
+    """Room for each variable of each study. Those that the sliders open on come first, with most of the budget."""
+    rest = [need for own in needs for need in own[1:]]
+    first = shares([sum(own[:1]) for own in needs], max(budget * 3 // 4, budget - sum(rest)))
+    others = iter(shares(rest, budget - sum(first)))
+    return [[most, *(next(others) for _ in own[1:])] for most, own in zip(first, needs)]
 
 
 def _described(voice: Voice, dim: str, index: IntArray, start: int) -> dict[str, Any]:
@@ -73,7 +78,7 @@ def _described(voice: Voice, dim: str, index: IntArray, start: int) -> dict[str,
         "title": voice.name(dim),
         "unit": unit.name,
         "grid": dim in results.axes,
-        "length": len(labels),
+        "length": len(index if dim == "approach" else labels),
         "labels": [
             float(f"{labels[at] * unit.factor:.7g}") if not isinstance(labels[at], str) else labels[at] for at in index
         ],
@@ -81,12 +86,12 @@ def _described(voice: Voice, dim: str, index: IntArray, start: int) -> dict[str,
     }
 
 
-def embedded(described: list[dict[str, Any]], path: Path, budget: int) -> list[dict[str, Any]]:
+def embedded(described: list[dict[str, Any]], path: Path, room: list[int]) -> list[dict[str, Any]]:
     """The descriptions with their values in Base64, thinned again to this study's share of the page."""
     variables = []
     with np.load(path) as stored:
         arrays = [stored[f"arr_{index}"] for index in range(len(described))]
-    for own, values, most in zip(described, arrays, _first_shares([array.size for array in arrays], budget)):
+    for own, values, most in zip(described, arrays, room):
         index = thinned(
             [dim["name"] for dim in own["dims"]], values.shape, most, {dim["name"]: dim["start"] for dim in own["dims"]}
         )
@@ -98,5 +103,5 @@ def embedded(described: list[dict[str, Any]], path: Path, budget: int) -> list[d
     return variables
 
 
-def size_of(described: list[dict[str, Any]]) -> int:
-    return sum(math.prod(len(dim["labels"]) for dim in own["dims"]) for own in described)
+def sizes_of(described: list[dict[str, Any]]) -> list[int]:
+    return [math.prod(len(dim["labels"]) for dim in own["dims"]) for own in described]

@@ -48,10 +48,10 @@ def write_report(store: Store) -> None:
 
     room = MAX_PAGE_BYTES - len(render())
     room -= _embed_figures(studies, room * 3 // 4)
-    budget = min(explorer.MOST_VALUES, room * 3 // 16)
-    needs = [explorer.size_of(study["explorer"]) for study in studies]
+    budget = min(explorer.MOST_VALUES, room // 7)
+    needs = [explorer.sizes_of(study["explorer"]) for study in studies]
     while True:  # Labels take room too, and shrink with the values.
-        for study, share in zip(studies, explorer.shares(needs, budget)):
+        for study, share in zip(studies, explorer.allotted(needs, budget)):
             variables = (
                 explorer.embedded(study["explorer"], study["folder"] / "explorer.npz", share) if budget > 100 else []
             )
@@ -59,7 +59,7 @@ def write_report(store: Store) -> None:
             study["data"] = variables
         if len(page := render()) <= MAX_PAGE_BYTES or budget <= 100:
             break
-        budget //= 2
+        budget = budget * 3 // 4
     folder = store.product(REPORT, REPORT, plan["report"])
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "report.html").write_bytes(page)

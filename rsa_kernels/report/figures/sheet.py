@@ -56,7 +56,7 @@ class Sheet(Artist):
             shape, star = MarkerStyle(style.marker), style.marker == "*"
             pen.set_foreground("white" if star else style.colour)
             pen.set_linewidth(0.6 if style.filled else 1.0)
-            sized = shape.get_transform().scale(renderer.points_to_pixels(style.size))
+            sized = shape.get_transform() + Affine2D().scale(renderer.points_to_pixels(style.size))
             face = to_rgba(style.colour) if style.filled else None
             renderer.draw_markers(pen, shape.get_path(), sized, Outline(points), Affine2D().scale(dpi), face)
 
@@ -129,7 +129,7 @@ class Sheet(Artist):
             canvas.draw()
             image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
             image.save(f"{stem}.png", dpi=(dpi, dpi), compress_level=1)
-            image.reduce(max(1, image.width // _PREVIEW_PIXELS)).save(f"{stem}.webp", quality=80, method=0)
+            image.reduce(max(1, image.width // _PREVIEW_PIXELS)).save(f"{stem}.webp", quality=70, method=0)
             figure.savefig(f"{stem}.svg", dpi=min(dpi, 150), metadata={"Date": None})
 
 

@@ -34,7 +34,7 @@ def inputs(study: Study, structure: Structure | None, where: str, periods: Float
     elif structure:
         panels.append(_structure(structure, getattr(study, "direction", ""), length, mass))
     for sketch in (_records, _spectra, _densities):
-        own = {name: motion for name, motion in motions.items() if _sketch_of(motion) is sketch}
+        own: dict[str, Any] = {name: motion for name, motion in motions.items() if _sketch_of(motion) is sketch}
         styles = [Line((), (), COLOURS[list(motions).index(name)], name * (len(motions) > 1)) for name in own]
         if own:
             panels.append(panel := sketch(list(own.values()), styles))
@@ -69,13 +69,16 @@ def _plan(structure: Structure, length: Unit) -> Panel:
     x, y, width, depth = factor * np.unique(np.c_[floors.middles, floors.plan], axis=0).T
     outlines = chart.bars(x, y - depth / 2, y + depth / 2, width)
     marks: list[Mark] = [Area(outlines, "black", opacity=0.06)]
-    marks += [Line(*own[[0, 1, 2, 3, 0]].T, "#666666", width=0.8) for own in outlines]
+    marks += [Line(x, y, "#666666", width=0.8) for x, y in outlines[:, [0, 1, 2, 3, 0]].mT]
     if structure.frames is not None:
         marks += _frames(structure.frames, floors.plan.max(axis=0) / 2, factor)
     centres = [("centre of mass", _centres_of_mass(structure, floors), "+", "black")]
     if structure.size == 3 * len(floors.plan) and not floors.rows:
         centres.append(("centre of stiffness, storey 1", _centre_of_stiffness(structure, floors), "o", COLOURS[1]))
-    marks += [Line(*(factor * points.T), colour, name, "", marker, size=8) for name, points, marker, colour in centres]
+    marks += [
+        Line(factor * at[:, 0], factor * at[:, 1], colour, name, "", marker, size=8)
+        for name, at, marker, colour in centres
+    ]
     return Panel(marks, Scale(length.titled("x")), Scale(length.titled("y")), equal=True)
 
 

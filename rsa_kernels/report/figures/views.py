@@ -142,9 +142,9 @@ def _view(found: Findings, voice: Voice, figure: Figure, at: dict[str, Any]) -> 
     across = (
         _MOST_CELLS if style == "map" else _MOST_POINTS if roles[2] and results.is_numeric(roles[2]) else _MOST_WORDS
     )
-    for dim, most in zip(roles, (panels, curves, across)):
-        if dim:
-            index[dim] = index[dim][spread(len(index[dim]), most)]
+    for shown, most in zip(roles, (panels, curves, across)):
+        if shown:
+            index[shown] = index[shown][spread(len(index[shown]), most)]
 
     choices = figure.select | at
     held = [dim for dim in dims if dim not in roles and len(index[dim]) > 1]

@@ -49,7 +49,7 @@ def large_box(points: Scatter, good: BoolArray) -> Box | None:
 
 def _best_start(points: Scatter, good: BoolArray) -> Box:
     def count(box: Box) -> int:
-        return np.count_nonzero(points.inside(box))
+        return int(np.count_nonzero(points.inside(box)))
 
     whole = points.whole()
     starts = [_peeled(points, good, whole, pace) for pace in _PACES]

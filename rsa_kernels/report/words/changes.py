@@ -4,7 +4,7 @@ from typing import Any
 
 from rsa_kernels.pipeline.store.folder import Store, read_json, write_json
 
-_MOST_LISTED = 4
+_MOST_LISTED = 3
 
 
 def since_last_run(store: Store, version: str, states: dict[str, dict[str, Any]]) -> list[str]:
@@ -34,7 +34,7 @@ def _moved(before: dict[str, list[str]], now: dict[str, list[str]], part: str) -
     for key in now | before:
         if key in before and key in now and before[key][0] != now[key][0]:
             was, new = before[key][1], now[key][1]
-            moved.append(f"{key} went from {was} to {new}" if was != new else f"{key} changed")
+            moved.append(f"{key} is now {new} (was {was})" if was != new else f"{key} changed")
         elif part == "settings" and (key in before) != (key in now):
             moved.append(f"{key} is now {now[key][1] or 'read'}" if key in now else f"{key} is gone")
     return moved

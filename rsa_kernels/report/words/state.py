@@ -34,7 +34,10 @@ def state(task: dict[str, Any], found: Findings, voice: Voice) -> dict[str, Any]
 
     findings, plain = {}, Voice(results, "si", voice.own)
     lead = found.lead and found.lead.verdict
-    for own in sorted(found.verdicts, key=lambda own: (own is not lead, roles.rank(results, own.response))):
+    for own in sorted(
+        found.verdicts,
+        key=lambda own: (own is not lead, own.approach in roles.ASIDE, roles.rank(results, own.response)),
+    ):
         about, safe = (
             f"{names.response(own.response)} by {voice.approach(own.approach)}",
             found.safe[own.response, own.approach].whole,
