@@ -19,6 +19,13 @@ _ACTUAL = re.compile(r"\b(?:actual|true|real|physical|correct)\b", re.IGNORECASE
 _TARGET = re.compile(
     rf"(?:\b(?:get|obtain|gives?|to|into|for|in|of)|\bby \S+) [\[(]?({units.ACCELERATION_PATTERN})", re.IGNORECASE
 )
+#: As in the input of a Fortran program: "0.01  ! time step".
+_VALUE_THEN_NAME = re.compile(
+    r"([\d.]+(?:e[-+]?\d+)?) (?:[!#%=:/-]+ ?)?"
+    r"((?:dt|delta t|time step|sampling (?:rate|interval|frequency)|npts|(?:number|no\.) of \w+|scale factor)"
+    r"(?: ?[\[(]\w+[\])])?)",
+    re.IGNORECASE,
+)
 _FORMER = re.compile(r"\b(?:original\w*|previous|(?:re|down)sampled from|decimated from)\W*$", re.IGNORECASE)
 _OTHER_SCALE = re.compile(r"\b(?:model|time|length|geometric|drawing|map|plot|axis)[ _-]$", re.IGNORECASE)
 _IS = r"[\s:=,;\"|]*(?:(?:of|is|at)\b[\s:=]*)?"
@@ -141,6 +148,8 @@ class Declarations:
 def declared_in(line: str) -> Iterator[tuple[str, float]]:
     """Each kind that a line declares, with its value. A rate is given as a step, and a divisor as a factor."""
     line = " ".join(line[:400].split())
+    if swapped := _VALUE_THEN_NAME.fullmatch(line):
+        line = f"{swapped[2]} = {swapped[1]}"
     kinds: set[str] = set()
     for kind, pattern in _PATTERNS if re.search(r"\d|in ", line) else ():
         for match in pattern.finditer(line) if kind not in kinds else ():

@@ -71,6 +71,11 @@ def layouts(source: Source) -> Iterator[Layout]:
 def _layout(source: Source, rows: Rows, lines: np.ndarray, comments: list[Line]) -> Layout:
     columns, width = _usual_shape(source, rows)
     start = _first_row(source, rows, lines, columns, width)
+    if width == 1 and rows.separator != " ":  # One column has no separator to part a row from words after it.
+        spaced = Rows(rows.texts, " ")
+        noted = _above_side_notes(spaced, start, columns, width)
+        if noted < start:
+            rows, start = spaced, noted
     stop = len(rows)
     while stop > start + 1 and (
         _is_footnote(rows[stop - 1], rows.texts[stop - 1], columns, width) or _is_tally(rows, stop - 1, width)
@@ -173,17 +178,33 @@ def _above_side_notes(rows: Rows, start: int, columns: tuple[int, ...], width: i
     first = start
     while first and is_noted(rows[first - 1]):
         first -= 1
-    # Between spaces, or with one number and no gap after it, such a line may as well be a title.
+    # Between spaces, or with one number and no gap after it, such a line could also be a title.
     if rows.separator != " " and all(len(columns) > 1 or not row[width] for row in rows[first:start]):
         return first
     headed = first and len(rows[first - 1]) >= width > 1 and _only_words(rows[first - 1][:width])
-    return first if headed and _written_alike(rows[first][:width], rows[start][:width]) else start
+    while start > first and _leads_to(rows, start - 1, width, headed=bool(headed)):
+        start -= 1
+    return start
+
+
+def _leads_to(rows: Rows, index: int, width: int, *, headed: bool) -> bool:
+    """Whether a line of numbers and then words is a row like the next: written alike, or rising to it."""
+    row, below = rows[index], rows[index + 1][:width]
+    if len(row) <= width or not numbers.holds_value(row[0]) or any(declared_in(rows.texts[index])):
+        return False
+    forms = [[len(re.sub(r"^[-+]?\d*", "", cell)) for cell in cells] for cells in (row[:width], below)]
+    if forms[0] == forms[1] and max(forms[0]) > 3:
+        return True
+    marked = headed or COMMENT.match(row[width])
+    return bool(marked and width > 1 and 0 <= numbers.parse(row[0]) < numbers.parse("".join(below[:1])))
 
 
 def _below_whole_numbers(rows: Rows, start: int) -> int:
     """Where one column starts, if its header has a count or a year on a line of its own, and then words."""
     below = start
     for index, row in enumerate(rows[start : min(start + 30, len(rows) - 1)], start):
+        if _leads_to(rows, index, 1, headed=False):
+            return below
         if re.search(r"[^\W\d]{3}", rows.texts[index]) and not numbers.holds_value(rows.texts[index].strip()):
             below = index + 1
         elif not "".join(row).isdecimal():

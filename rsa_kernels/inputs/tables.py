@@ -19,7 +19,7 @@ from rsa_kernels.inputs.declarations import COMMENT, Declarations, Line, declare
 from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.headings import find_headings, is_small, is_unit, name_and_unit
 from rsa_kernels.inputs.headings import key as key
-from rsa_kernels.inputs.layout import Layout, layouts, numbered_lines
+from rsa_kernels.inputs.layout import MAX_NOTES, Layout, layouts, numbered_lines
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
@@ -233,6 +233,10 @@ def read_text_table(source: Source) -> Table:
 def _table(source: Source, layout: Layout) -> Table:
     rows, lines, beside = layout.rows, layout.lines, []
     headings, taken = find_headings([text for _, text in layout.above], rows.separator, layout.width)
+    numeric = max((i + 1 for i, cell in enumerate(rows[0]) if numbers.holds_value(cell)), default=0)
+    if not taken and 1 < numeric < layout.width and len(rows) < MAX_NOTES:  # Notes need no heading.
+        narrower = find_headings([text for _, text in layout.above], rows.separator, numeric)
+        headings, taken = narrower if any(name_and_unit(name)[1] for name in narrower[0]) else (headings, taken)
     plain = rows.block is not None and rows.block.shape[1] <= len(headings)
     for row, line in zip(rows[-1:], lines[-1:]) if plain else zip(rows, lines):
         if not (extra := row[len(headings) :]):

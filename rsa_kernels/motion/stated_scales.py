@@ -47,8 +47,8 @@ def settled_factor(
             remarks.append(f"Its values are multiplied by {factor.value:.6g}, as its line {factor.text} says.")
     for number, text in lines:
         for match in SCALED_UNIT.finditer(text[:400]):
-            scale = units.scale_value(match["scale"])
-            doubts.append((Declaration("doubtful scale", scale, number, quoted(text)), [scale]))
+            beside = units.scale_value(match["scale"])
+            doubts.append((Declaration("doubtful scale", beside, number, quoted(text)), [beside]))
     for doubt, readings in doubts:
         if _converts(doubt, unit):
             remarks.append(f"Its line {doubt.text} is taken to lead to another unit, and is not applied.")

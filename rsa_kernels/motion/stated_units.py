@@ -17,7 +17,10 @@ _KEYWORD = r"(?:(?:\b|(?<=amplitude)|(?<=data)|(?<=_))units?|unidad(?:es)?|unitÃ
 _AFTER_KEYWORD = re.compile(
     rf"{_KEYWORD}(?: (?:of|for) (?:acc\w*|data|measure\w*))?[^\w%]*(?:(?:of|are|is|in)\s+)*", re.I
 )
-_AFTER_QUANTITY = re.compile(r"\b(?:ac+el\w*|acc\w*|p?sa|data|values|ordinates)\s*(?:(?:are )?[ie]n\s+|[\[(]\s*)", re.I)
+_AFTER_QUANTITY = re.compile(
+    r"\b(?:ac+el\w*|acc\w*|p?sa|data|values|ordinates|amplitudes?)\s*(?:(?:are )?[ie]n\s+|[\[(]\s*|[:=]\s*(?=[a-z%]))",
+    re.IGNORECASE,
+)
 #: Weaker signs: a unit alone on its line, in brackets or after "in", with no number after it.
 _ANYWHERE = re.compile(r"^\W*|[\[(]\s*|\bin\s+")
 _SCALE = re.compile(

@@ -129,6 +129,21 @@ def test_notes_beside_the_first_rows_lose_none(separator, gap):
     assert_allclose([found.periods, found.accelerations], [PERIODS, G * ORDINATES], 1e-12)
 
 
+@pytest.mark.parametrize("noted", [1, 3, 6])
+def test_a_comment_after_a_row_does_not_make_it_a_title(noted):
+    rows = [row.replace(",", " ") + " # corner period" * (i < noted) for i, row in enumerate(SPECTRUM)]
+    assert_allclose(spectrum(*rows, unit="g").periods, PERIODS)
+    assert_allclose(parse_spectrum(source("T[s] Sa[g]", *rows), None, None, None).accelerations, G * ORDINATES)
+    first, *rest = column()
+    assert_allclose(record(f"{first} # at rest", *rest, unit="g")[0], G * VALUES, 1e-12)
+
+
+@pytest.mark.parametrize("line", ["0.01 ! time step", "0.01   DT", "80 ! number of points", "Acceleration: cm/s2"])
+def test_a_header_that_contradicts_the_study_is_noticed_in_any_order_of_words(line):
+    with pytest.raises(InputError, match=r"contradicts|truncated"):
+        record(line, *column(), unit="g")
+
+
 @pytest.mark.parametrize("title", ["Magnitude: 6.9", "ag,0.25\nq,1", "6"])
 def test_a_spectrum_without_headings_may_have_a_title_or_its_count(title):
     rows = [row.replace(",", " ") for row in SPECTRUM] if "," not in title else SPECTRUM
