@@ -26,7 +26,7 @@ from rsa_kernels.dynamics.quadrature import LEAST_STATIONARY_DAMPING
 from rsa_kernels.dynamics.repeated_modes import REPEATED, alike, gathering_turn, uncoupling_turn, with_whole_last_group
 from rsa_kernels.dynamics.rounding import NEGLIGIBLE, cancelled, significant, significant_rows, without_stray_movements
 from rsa_kernels.dynamics.sharing import shared
-from rsa_kernels.structures.matrices import condensed_basis, sparse_factor
+from rsa_kernels.structures.factors import condensed_basis, sparse_factor
 from rsa_kernels.structures.model import Structure
 
 

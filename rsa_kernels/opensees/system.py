@@ -11,7 +11,7 @@ from rsa_kernels._arrays import BoolArray, FloatArray, IntArray, Matrix
 from rsa_kernels.errors import InputError
 from rsa_kernels.opensees.constraints import independent_movements
 from rsa_kernels.opensees.extract import Extract
-from rsa_kernels.structures.matrices import sparse_factor
+from rsa_kernels.structures.factors import sparse_factor
 
 #: A pivot below this share of its diagonal entry is rounding.
 _MECHANISM = 1e-13

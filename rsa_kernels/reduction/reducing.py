@@ -11,6 +11,7 @@ from rsa_kernels.dynamics.modes import solve_modes
 from rsa_kernels.errors import InputError
 from rsa_kernels.reduction.basis import Basis
 from rsa_kernels.reduction.model import ReducedModel
+from rsa_kernels.structures.factors import DENSE_LIMIT, SPARSE_MODES, sparse_factor
 from rsa_kernels.structures.floors import (
     floor_forces,
     floor_masses,
@@ -19,7 +20,6 @@ from rsa_kernels.structures.floors import (
     shift_mass,
     width_across,
 )
-from rsa_kernels.structures.matrices import DENSE_LIMIT, SPARSE_MODES, sparse_factor
 from rsa_kernels.structures.model import AXES, FloorRows, Structure
 
 #: The most by which the basis may miss the full model without a warning.

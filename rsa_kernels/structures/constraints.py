@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsa_kernels._arrays import IntArray, Matrix
-from rsa_kernels.structures.matrices import least_pivot
+from rsa_kernels.structures.factors import least_pivot
 
 _CURE = "Export with the constraints eliminated (in OpenSees, `constraints('Transformation')`)."
 

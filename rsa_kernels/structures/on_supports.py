@@ -7,8 +7,9 @@ import scipy
 
 from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.structures.buildings import drift_matrix
+from rsa_kernels.structures.factors import sparse_factor
 from rsa_kernels.structures.foundations import Footings, Standing
-from rsa_kernels.structures.matrices import SupportDof, matrix_structure, sparse_factor
+from rsa_kernels.structures.matrices import SupportDof, matrix_structure
 from rsa_kernels.structures.model import Labels, Response, Responses, Structure
 
 ELEMENTS_PER_SPAN = 16

@@ -3,8 +3,8 @@
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray
+from rsa_kernels.structures.factors import sparse_factor
 from rsa_kernels.structures.floors import floor_masses
-from rsa_kernels.structures.matrices import sparse_factor
 from rsa_kernels.structures.model import Floors, Structure
 
 _UNITS = "Check the units: a number without one is SI (kg, N, m)."

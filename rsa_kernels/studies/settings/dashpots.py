@@ -5,7 +5,7 @@ import numpy as np
 from rsa_kernels._arrays import diagonal, expand
 from rsa_kernels.dynamics.modes import Damping, solve_modes
 from rsa_kernels.errors import SettingError
-from rsa_kernels.structures.matrices import condensed_basis
+from rsa_kernels.structures.factors import condensed_basis
 from rsa_kernels.structures.model import Structure
 from rsa_kernels.structures.plausibility import deflection, swaying_period
 

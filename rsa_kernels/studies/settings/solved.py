@@ -10,7 +10,7 @@ from pydantic import PrivateAttr
 
 from rsa_kernels.errors import InputError
 from rsa_kernels.reduction.model import ReducedModel
-from rsa_kernels.structures.matrices import SPARSE_MODES
+from rsa_kernels.structures.factors import SPARSE_MODES
 from rsa_kernels.structures.model import Structure
 from rsa_kernels.studies.settings.structure import FloorSettings
 
