@@ -23,7 +23,7 @@ class Contents:
     centre: FloatArray  # (floor, 2)
     period: FloatArray  # (mode,)
     shapes: FloatArray  # (axis, floor, mode), at `centre`, in any scale
-    steps: FloatArray  # (axis,): the last digit to which the shapes are written
+    steps: FloatArray  # (axis, floor, mode): the last digit to which each is written
     ratios: dict[str, FloatArray] = field(default_factory=dict)  # the source's own, by x, y, z and rotation
     base: float | None = None  # its elevation, where the tables give it
     held_mass: float = 0.0  # of levels that never move

@@ -11,6 +11,7 @@ from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.tables import Table, key
 from rsa_kernels.modal_tables import contents
 from rsa_kernels.modal_tables.contents import Contents, labels, not_negative, row_error
+from rsa_kernels.modal_tables.rounding import cell_steps
 
 _MASSES = ("Mass Summary by Diaphragm",)
 _SHAPES = ("Diaphragm Center of Mass Displacements", "Diaphragm CM Displacements")
@@ -40,9 +41,10 @@ def read_etabs(source: Source, case: str | None) -> Contents:
     contents.check_floor_count(moved, len(names))
     columns = [moved.require(name) for name in ("UX", "UY", "RZ", "X", "Y", "Z")]
     values = np.array([_values(moved, c, "rad" if i == 2 else "m") for i, c in enumerate(columns)])
-    gathered = contents.by_floor_and_mode(moved, storeys, modes, names, values)
+    steps = [cell_steps(moved, column, own) for column, own in zip(columns[:3], values)]
+    gathered = contents.by_floor_and_mode(moved, storeys, modes, names, np.vstack([values, steps]))
     order = np.argsort(gathered[5, :, 0], kind="stable")
-    names, shapes, places = [names[i] for i in order], gathered[:3, order], gathered[3:, order, 0]
+    names, shapes, places = [names[i] for i in order], gathered[:3, order], gathered[3:6, order, 0]
     if not shapes.any():
         raise moved.source.error(f"every shape of '{case}' is zero. Export them with more decimal places.")
     held = int(np.argmax(shapes.any(axis=(0, 2))))
@@ -58,7 +60,7 @@ def read_etabs(source: Source, case: str | None) -> Contents:
         centre=centre,
         period=period,
         shapes=contents.at_centres(shapes[:, held:], places[:2, held:].T, centre),
-        steps=np.array([contents.last_digit(moved, column, own) for column, own in zip(columns[:3], values)]),
+        steps=gathered[6:, order[held:]],
         ratios=stated,
         base=float(places[2, held - 1]) if held else _base(tables, names, float(places[2, 0])),
         held_mass=held_mass,

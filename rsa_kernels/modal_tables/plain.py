@@ -7,6 +7,7 @@ from rsa_kernels.inputs.files import Source
 from rsa_kernels.inputs.tables import Table, read_table
 from rsa_kernels.modal_tables import contents
 from rsa_kernels.modal_tables.contents import Contents, labels, not_negative, row_error
+from rsa_kernels.modal_tables.rounding import cell_steps
 from rsa_kernels.structures.storey_names import OrderError, order_by_name
 
 _STOREY = ("storey", "story", "floor", "level")
@@ -47,7 +48,7 @@ def read_plain(modes: Source, floors: Source) -> Contents:
         centre=centre[held:],
         period=_periods(moved),
         shapes=contents.at_centres(shapes, centre if points is None else points, centre)[:, held:],
-        steps=steps,
+        steps=steps[:, held:],
         ratios=ratios,
         base=base,
         held_mass=float(mass[0, :held].sum()),
@@ -89,15 +90,16 @@ def _shapes(table: Table, names: list[str], floors: Source) -> tuple[FloatArray,
     storeys = labels(table, table.require(*_STOREY))
     for row in [row for row, storey in enumerate(storeys) if storey not in names][:1]:
         raise row_error(table, row, f"'{storeys[row]}' is no storey of {floors.name}. Name it alike in both.")
-    values, steps = np.zeros((3, len(storeys))), np.zeros(3)
+    values, steps = np.zeros((2, 3, len(storeys)))
     for axis, (name, unit) in enumerate(_SHAPES.items()):
         if (column := table.find(name)) is not None:
             values[axis] = table.values(column, unit)
-            steps[axis] = contents.last_digit(table, column, values[axis])
+            steps[axis] = cell_steps(table, column, values[axis])
     if not values[:2].any():
         raise table.source.error("no floor moves along x or y. Give the shapes in the columns `ux`, `uy` and `rz`.")
     modes = contents.mode_numbers(table, table.require("mode"))
-    return contents.by_floor_and_mode(table, storeys, modes, names, values), steps
+    gathered = contents.by_floor_and_mode(table, storeys, modes, names, np.vstack([values, steps]))
+    return gathered[:3], gathered[3:]
 
 
 def _masses(table: Table, *, twists: bool) -> FloatArray:

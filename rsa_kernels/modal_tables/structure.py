@@ -5,7 +5,8 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray, expand, ratio
 from rsa_kernels.errors import InputError, SettingError
 from rsa_kernels.modal_tables.contents import Contents
-from rsa_kernels.modal_tables.proof import Proved, mass_ratios
+from rsa_kernels.modal_tables.proof import DIGITS, Proved, mass_ratios
+from rsa_kernels.modal_tables.rounding import response_errors
 from rsa_kernels.reduction.model import ReducedModel
 from rsa_kernels.structures.model import FloorRows, Floors, Structure
 
@@ -15,6 +16,8 @@ _LEAST_SHARES = np.array([0.9, 0.85])
 _LEAST_COUNT, _NEARLY_ALL = 3.5, 0.97
 #: The frequency given to the mass that the modes leave out, over the last mode's.
 _RIGID = 100.0
+#: Errors from the shapes' digits: one that gets a remark, one that gets a warning, and one in shear that is refused.
+_REMARKED, _WARNED, _USELESS = 0.02, 0.05, 0.25
 
 
 def tabled_model(
@@ -27,6 +30,7 @@ def tabled_model(
     frequency = np.r_[frequency, np.full(rest.shape[-1], _RIGID * frequency[-1])]
     movement = np.concatenate([proof.shapes[..., order], rest], axis=-1) / frequency
     height, remarks = _heights(contents, base)
+    rounding = response_errors(mass, contents.period, plan, proof.shapes, proof.others)
     shaken = {axis: i for i, axis in enumerate("xy") if mass[i].any() and proof.shapes[i].any()}
     rows = FloorRows(movement, mass[:2], expand(mass) * movement * frequency**2)
     structure = Structure(
@@ -37,10 +41,12 @@ def tabled_model(
         floors=Floors({}, height, plan, centre=contents.centre, middle=middle, names=contents.names, rows=rows),
         max_modes=len(order),
         reduced_modes=len(order),
+        coarse=max(rounding.values()) > _WARNED,
     )
     too_few = {axis: _too_few(contents, proof.shapes, axis) for axis in shaken}
     facts = {"twists": bool(proof.shapes[2].any()), "too_few": too_few}
-    remarks = [*contents.remarks, *proof.remarks, *remarks, *_plan_remarks(contents, plan, middle)]
+    remarks = [*contents.remarks, *proof.remarks, *_rounding_remarks(rounding), *remarks]
+    remarks += _plan_remarks(contents, plan, middle)
     return ReducedModel(structure, int(np.count_nonzero(mass)), proof.proofs, tuple(remarks), facts)
 
 
@@ -71,6 +77,15 @@ def _too_few(contents: Contents, shapes: FloatArray, axis: str) -> str:
         f"about {counts[0]:.0f} move along {axis}, with {shares[0]:.0%} of the mass, and {counts[1]:.0f} twist, "
         f"with {shares[1]:.0%} of the inertia"
     )
+
+
+def _rounding_remarks(errors: dict[str, float]) -> list[str]:
+    spoilt = sorted((name for name in errors if errors[name] > _REMARKED), key=lambda name: -errors[name])
+    sizes = ", ".join(f"{name} by {f'{errors[name]:.0%}' if errors[name] < 1 else 'over 100%'}" for name in spoilt)
+    words = f"its shapes have so few digits that results may be off: {sizes} of their largest values."
+    if errors["storey shears"] > _USELESS:
+        raise InputError(f"{words} {DIGITS}")
+    return [f"{words} {DIGITS}"] * bool(spoilt)
 
 
 def _heights(contents: Contents, base: float | None) -> tuple[FloatArray, list[str]]:

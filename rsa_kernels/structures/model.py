@@ -152,6 +152,7 @@ class Structure:
     massless: int = 0  # how many independent movements of a dense model have no inertia, and so no mode
     support_mass: dict[str, Batch] = field(default_factory=dict)  # the part of `total_mass` that no mode can hold
     reduced_modes: int = 0  # of a reduced model (K = I, M diagonal and descending): how many true modes it holds
+    coarse: bool = False  # it comes from shapes with too few digits for some of its responses
 
     @property
     def size(self) -> int:

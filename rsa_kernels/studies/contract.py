@@ -35,6 +35,7 @@ class Caution(IntFlag):
     support_dashpots_ignored = 32
     slow_drift = 64
     ground_displacement_misfit = 128
+    few_digits = 256
     too_few_modes = 512
     patterns_searched = 1024
 
@@ -57,6 +58,7 @@ REASONS = {
     "that matters: no one motion has both",
     "support_dashpots_ignored": "dashpots pass on the supports' velocity, and the spectral rules leave that load out",
     "patterns_searched": "there are too many patterns to try, so worst_pattern is the best that a search found",
+    "few_digits": "the tables' shapes have so few digits that some responses may be over 5% off (a note names them)",
     "too_few_modes": "the tables hold too few modes, or none that twist a floor without inertia, to describe the "
     "building with its masses moved",
     "slow_drift": "a linearised drift builds up too slowly to be stationary within the duration (use monte_carlo)",

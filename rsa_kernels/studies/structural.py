@@ -185,6 +185,7 @@ def begun(structure: Structure, modes: Modes) -> Outcome:
     """An outcome with the frequencies, and with impossible structures flagged."""
     outcome = Outcome({"circular_frequency": modes.all_frequencies})
     outcome.flag(~structure.possible, Status.impossible_structure)
+    outcome.caution(structure.coarse, Caution.few_digits)
     return outcome
 
 

@@ -1,3 +1,4 @@
+import re
 import zipfile
 from pathlib import Path
 
@@ -121,11 +122,52 @@ def test_a_mode_that_moves_no_floor_must_be_vertical():
     assert "mode 13 moves no floor" in refusal(study(tables))
 
 
-def test_few_digits_get_a_remark_and_then_a_refusal():
-    assert_is(BUILDING, study(BUILDING.tables(places=9)), 1e-3)
-    assert remarks(study(BUILDING.tables(places=9))) == ""
-    assert "few digits" in remarks(study(BUILDING.tables(places=6, scales=2)))
-    assert "more decimal places" in refusal(study(BUILDING.tables(places=6, scales=0.3)))
+def as_etabs_rounds(building, scales, modes=None):
+    """Six decimals of a metre or a radian, and an exponent for what they would show as zero."""
+    tables = building.tables(scales=scales, modes=modes)
+    for row in tables[SHAPES][2:]:
+        row[3:6] = [round(value, 6) or float(f"{value:.3e}") for value in row[3:6]]
+    return tables
+
+
+def test_enough_digits_get_no_remark():
+    settings = study(BUILDING.tables(places=9))
+    assert_is(BUILDING, settings, 1e-3)
+    assert remarks(settings) == "" and not point(settings).cautions
+
+
+@pytest.mark.parametrize("scales", [0.02, 0.0316, 0.05])
+def test_the_default_digits_of_etabs_run_and_their_error_is_foretold(scales):
+    settings = study(as_etabs_rounds(BUILDING, scales))
+    found, true, said = point(settings), point(study(BUILDING.tables())), remarks(settings)
+    miss = {name: np.abs(found[name] - true[name]).max() / true[name].max() for name in ("drift", "shear")}
+    assert found.cautions & Caution.few_digits
+    foretold = {name: int(size) / 100 for name, size in re.findall(r"(drift|shear)s by (\d+)%", said)}
+    assert miss["drift"] < foretold["drift"] < 0.5 and miss["shear"] < foretold["shear"] < 0.06
+    assert "vertical" not in said and "overlap" not in said
+
+
+def test_few_digits_hide_neither_vertical_modes_nor_a_wrong_inertia():
+    building = Building(beams=5)
+    settings = study(as_etabs_rounds(building, 0.0316, modes=12))
+    assert "partly vertical" in remarks(settings)
+    assert_allclose(point(settings)["shear"], point(study(building.tables(modes=12)))["shear"], 0.04)
+    for factor in (1e-3, 9.81):
+        tables = as_etabs_rounds(BUILDING, 0.0316)
+        for row in tables[MASSES][2:]:
+            row[4] *= factor
+        assert "units of the inertia" in refusal(study(tables))
+
+
+def test_mass_that_stands_still_off_the_diaphragms_lowers_only_the_stated_ratios():
+    settings = study(edited(RATIOS, lambda row: [*row[:3], row[3] / 1.06, row[4] / 1.06, *row[5:]]))
+    assert_is(BUILDING, settings)
+    assert "count 6.0% more mass" in remarks(settings)
+    assert "mass ratios" in refusal(study(edited(RATIOS, lambda row: [*row[:3], row[3] / 1.1, *row[4:]])))
+
+
+def test_digits_that_spoil_even_the_shears_are_refused():
+    assert "more decimal places" in refusal(study(BUILDING.tables(places=6, scales=1e-3, modes=2)))
 
 
 def test_shapes_scaled_to_one_are_not_taken_for_rounded_ones():
