@@ -64,7 +64,6 @@ def run(
     from rsa_kernels.pipeline.running.snakefile import default_study
     from rsa_kernels.pipeline.running.snakemake_options import Executor
     from rsa_kernels.pipeline.store.folder import Store
-    from rsa_kernels.report.terminal import said
 
     executor = Executor(profile, click.get_current_context().meta["extra"], cores)
     summaries = running.run(
@@ -81,7 +80,7 @@ def run(
     if executor.request.deletes:
         click.echo(f"Deleted this study file's results and stored points from {out}.", err=True)
     else:
-        for paragraph in said(Store.of(out)):
+        for paragraph in Store.of(out).said():
             click.echo(f"\n{paragraph}", err=True)
         click.echo(f"\nReport: {Path(out, 'report.html')}", err=True)
 

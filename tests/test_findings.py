@@ -16,7 +16,6 @@ from support import BUILDING, CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, example, update
 from rsa_kernels.pipeline.jobs.slabs import slabs
 from rsa_kernels.pipeline.jobs.tables import tabulate_study
 from rsa_kernels.pipeline.store.folder import Store, read_json
-from rsa_kernels.report import terminal
 from rsa_kernels.report.page import write_report
 from rsa_kernels.report.study_page import plot_study
 from rsa_kernels.report.words.quantities import number, unit_for
@@ -212,6 +211,12 @@ def test_one_building_gets_its_modes_profiles_and_governing_shift(folder):
     assert (modes[-1][3], modes[-1][5]) == ("100.0", "100.0")
 
 
+def test_the_worst_pattern_is_not_taken_for_a_shortcut(folder):
+    found = Reported(ICQC | {"approaches": ["exact", "worst_pattern"], "structure": BUILDING | {"storeys": 6}})
+    assert "larger than by the exact answer, which falls short there" in found.said
+    assert "safe side" not in found.said
+
+
 def test_cases_are_ranked_by_their_worst_error(folder):
     found = Reported(example("cases"))
     worst = found.data.drift_error.sel(approach="icqc").min(["damping", "storey", "location"]).sortby(lambda own: own)
@@ -264,7 +269,7 @@ def test_us_units_change_only_what_is_shown(folder):
     metric, customary = Reported(ICQC), Reported(ICQC, units="us")
     assert (customary.plan.missing, customary.findings) == (0, metric.findings)
     customary.page()
-    (said,), shear = terminal.said(customary.store), metric.data.shear.sel(approach="exact").max().item()
+    (said,), shear = customary.store.said(), metric.data.shear.sel(approach="exact").max().item()
     assert f"shear {shear / 4448.222:.3g} kip" in said
     assert all(sentence in said for sentence in customary.summary["sentences"])
     assert not re.search(r"\d (mm|kN)", json.dumps(customary.summary["open_tables"]) + said)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import BUILDING, CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, example, run, spectrum, update, write
+from support import BUILDING, CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, command, example, run, spectrum, update, write
 
 import rsa_kernels
 from rsa_kernels.pipeline.jobs.tables import tabulate_study
@@ -122,6 +122,9 @@ def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, p
     frames["structure"]["frames"][0]["name"] = HOSTILE
     write({"map": ICQC | {"grid": FIVE_AXES, "outputs": {"variables": "shear"}}, "a#b %20": frames}, title=HOSTILE)
     run()
+    again = command("run", "study.yaml").stderr
+    assert "up to date" in again
+    assert all(own in again for own in json.loads(Path("results/map/findings.json").read_text())["sentences"])
     found, report = rsa_kernels.open_results()["map"], folder / "results/report.html"
     assert report.stat().st_size < 5e6
     assert "a$b$" in (folder / "results/a#b %20/figures/frame_shear.svg").read_text()

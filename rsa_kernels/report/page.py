@@ -16,8 +16,9 @@ from markupsafe import Markup, escape
 from rsa_kernels import __version__
 from rsa_kernels._cache import user_cache
 from rsa_kernels.pipeline.store.folder import REPORT, Store, atomic, read_json
-from rsa_kernels.report import explorer, terminal
+from rsa_kernels.report import explorer
 from rsa_kernels.report.words.changes import since_last_run
+from rsa_kernels.report.words.terminal import paragraph
 
 MAX_PAGE_BYTES = 4_900_000
 _FOLDER = Path(__file__).with_name("templates")
@@ -63,8 +64,7 @@ def write_report(store: Store) -> None:
     folder = store.product(REPORT, REPORT, plan["report"])
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "report.html").write_bytes(page)
-    terminal.save_said(folder, studies)
-    store.publish(REPORT, REPORT, plan["report"], {"report.html": "report.html"})
+    store.publish(REPORT, REPORT, plan["report"], {"report.html": "report.html"}, said=list(map(paragraph, studies)))
 
 
 def _study(store: Store, slug: str, planned: dict[str, Any], count: int) -> dict[str, Any]:

@@ -74,7 +74,9 @@ def _verdict_row(found: Findings, voice: Voice, own: Verdict) -> list[str]:
     response += "\nmostly the ground's own movement, which strains nothing" * roles.moves_with_ground(
         results, own.response
     )
-    shortcut = voice.value("approach", own.approach)
+    shortcut = voice.value("approach", own.approach) + "\nno shortcut: it tests the reference" * (
+        own.approach in roles.CHECKS
+    )
     return [shortcut, response, cell(own.low, -1), cell(own.high, 1), "\n".join(where)]
 
 

@@ -44,6 +44,7 @@ class Pipeline:
         planned = Path.cwd().name == STORE and Path("plan.json").is_file()
         store = Store(Path.cwd()) if planned else Store(Path(str(config.get("out", "results"))).absolute() / STORE)
         self._raise_failures: Callable[[], None] = lambda: None
+        self._own_store: Store | None = None  # Of a run that `rsa-study` did not start, and will not conclude.
         try:
             self._request = _request(workflow) if workflow.is_main_process else Request()
             if workflow.is_main_process and not planned:
@@ -67,7 +68,9 @@ class Pipeline:
         return models or [*self.products(), self.report()]
 
     def conclude(self) -> None:
-        """End with the errors of studies that were set apart, now that the others have finished."""
+        """End with the findings, and the errors of studies that were set apart, now that the others have finished."""
+        if self._own_store:
+            print("", *self._own_store.said(), sep="\n\n", file=sys.stderr)
         try:
             self._raise_failures()
         except (InputError, RunError) as error:
@@ -115,8 +118,9 @@ class Pipeline:
         plan = prepare(self._request, study_file, origin, store, cores)
         save_plan(building_plan(study_file) if plan.models else plan, store)
         self._raise_failures = partial(raise_failures, study_file)
-        if not plan.report_stale:  # No job will run, and so Snakemake will not call `conclude`.
-            self._raise_failures()
+        self._own_store = None if self._request.only_asks or self._request.deletes else store
+        if not plan.report_stale:  # No job will run, and so Snakemake will not call it.
+            self.conclude()
         if self._request.deletes and not self._request.only_asks:
             print(f"Deleted this study file's results and stored points from {store.out}.", file=sys.stderr)
 

@@ -129,6 +129,10 @@ class Store:
     def log(self, study: str, job: str) -> Path:
         return self.root / "logs" / study / f"{job}.log"
 
+    def said(self) -> list[str]:
+        """The findings of the report that is in place: a paragraph for each study."""
+        return read_json(self.manifest(REPORT, REPORT)).get("said", [])
+
     def is_published(self, study: str, stage: str, version: str) -> bool:
         """Whether this version of a product is in place, and untouched since."""
         manifest = read_json(self.manifest(study, stage))

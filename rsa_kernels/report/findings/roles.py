@@ -21,9 +21,11 @@ SUBJECTS = (
     *("icqc", "complex_modes", "normal_modes", "correction", "berrah", "agarwal_gupta"),
     *("truncated", "truncated_as_printed", "gaussian", "cqc"),
 )
-#: Approaches that check a result, or answer another question. They neither lead a finding nor are advised.
-ASIDE = ("monte_carlo", "sampled", "worst_pattern", "mean_motion")
-#: Approaches that leave the very effect out, and are safe only by chance.
+#: Approaches that are no shortcuts: they check the reference, or go beyond it.
+CHECKS = ("monte_carlo", "sampled", "worst_pattern")
+#: What leads a finding only if nothing else was run.
+ASIDE = (*CHECKS, "mean_motion")
+#: Nor are those advised that leave the very effect out, and are safe only by chance.
 NOT_ADVISED = (*ASIDE, "nominal", "uniform")
 #: Shortcuts that were measured against simulation and did best there, whatever their error against another reference.
 RECOMMENDED = ("peak_correction", "peak_msrs")

@@ -32,6 +32,7 @@ _APPROACHES = {
     "truncated": "truncated linearisation",
     "truncated_as_printed": "truncated linearisation as printed",
     "uniform": "uniform shaking",
+    "worst_pattern": "the worst pattern",
 }
 #: A response, and several of them.
 _RESPONSES = {
@@ -58,7 +59,7 @@ _COUNTABLE = (
     "strain",
     "amplifier",
 )
-_LABELS = {"edge_minus": "minus edge", "edge_plus": "plus edge", "pseudo_static": "pseudo-static"}
+_LABELS = {"edge_minus": "minus edge", "edge_plus": "plus edge", "pseudo_static": "pseudo-static", "e_over_r": "e/r"}
 SYMBOLS = {"eccentricity": "e/r", "frequency_ratio": "Ω", "period": "T", "accidental_eccentricity": "α"}
 _SETTINGS = {"pga": "PGA", "sds": "SDS", "sd1": "SD1"}
 
@@ -86,7 +87,7 @@ def setting(name: str) -> str:
 
 
 def label(text: str) -> str:
-    return _LABELS.get(text, text)
+    return _LABELS.get(text, text.replace("_", " "))
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:

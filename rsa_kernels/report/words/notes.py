@@ -115,7 +115,7 @@ def _bias(found: Findings, voice: Voice) -> Iterator[Note]:
 
 def _worst_pattern(found: Findings, voice: Voice) -> Iterator[Note]:
     own = max(found.of("worst_pattern") if found.lead else (), key=lambda own: own.span[1], default=None)
-    if own and own.high and own.high.error > 5e-4:
+    if found.lead and own and own.high and own.high.error > 5e-4 and found.lead.verdict.approach != own.approach:
         more = f"{names.response(own.response, several=True)} are up to {percent(own.high.error)} larger"
         text = f"If each floor's mass may shift either way, {more} ({evidence(voice, own.response, own.high)})."
         yield Note(text, own.high.error > found.tolerance)

@@ -18,6 +18,8 @@ def sentences(found: Findings, voice: Voice) -> list[str]:
     if not (lead := found.lead):
         return _without_errors(found, voice)
     shortcut, reference = voice.approach(lead.verdict.approach), voice.reference(lead.verdict.response)
+    if lead.verdict.approach in roles.CHECKS:
+        return _check(found, lead, voice)
     asked = f"How close is {shortcut} to {reference}{_scope(voice)}?"
     return list(filter(None, [asked, _safe(found, lead, voice), _unsafe(found, lead, voice)]))
 
@@ -105,6 +107,20 @@ def _unsafe(found: Findings, lead: Lead, voice: Voice) -> str:
     return f"{text}; use {_advice(found, lead, voice)}."
 
 
+def _check(found: Findings, lead: Lead, voice: Voice) -> list[str]:
+    """Where no shortcut was run, a difference from the reference is that one's shortfall, and no error."""
+    verdict, reference = lead.verdict, voice.reference(lead.verdict.response)
+    check = voice.approach(verdict.approach)
+    said = [f"How far does {check} lie from {reference}{_scope(voice)}?", _safe(found, lead, voice)]
+    if verdict.approach == "worst_pattern":
+        said[0] = f"What changes{_scope(voice)} if each floor's mass may shift either way, and not all alike?"
+    if miss := verdict.high if verdict.span[1] > min(found.tolerance, -verdict.span[0]) else verdict.low:
+        size = f"{percent(miss.error)} {'larger' if miss.error > 0 else 'smaller'} than by {reference}"
+        short = ", which falls short there" * (miss.error > found.tolerance and not miss.noise)
+        said.append(f"Its {_several([verdict])} are up to {size}{short} ({evidence(voice, verdict.response, miss)}).")
+    return said
+
+
 def _rivals(found: Findings, lead: Lead) -> dict[str, tuple[float, float]]:
     """The least and largest error of each other shortcut that gives the leading response wherever it is due."""
     alone = lead.verdict.approach == lead.verdict.response
@@ -170,7 +186,7 @@ def _without_errors(found: Findings, voice: Voice) -> list[str]:
     size = f"reaches {unit(main.high)}" if main.low != main.high else f"is {unit(main.high)}"
     least = f", and is nowhere below {unit(main.low)}" if not results.inner(name) and main.low != main.high else ""
     said = [
-        f"How large is the {names.response(name)}{_scope(voice)}?",
+        f"How large is {'the ' * (results.kind != 'custom')}{names.response(name)}{_scope(voice)}?",
         f"{capital('it' if not by else by[1:] + ' it')} {size}{f' at {where}' * bool(where)}{least}.",
     ]
     reference = results.reference(name)

@@ -58,7 +58,12 @@ class Voice:
         if dim == "shift" and self.results.kind == "icqc":
             return " and ".join("+e" if sign == "plus" else "−e" for sign in value.split("_"))
         if isinstance(value, str):
-            return names.label(value) if dim in _PLAIN else names.short(value, 60)
+            ours = (
+                self.results.kind != "custom"
+                and dim in self.results.labels
+                and dim not in (*self.results.axes, "frame")
+            )
+            return names.label(value) if ours else names.short(value, 60)
         return str(value) if isinstance(value, int) and not self.scale(dim).name else self.scale(dim)(value)
 
     def label(self, dim: str, index: int) -> str:
