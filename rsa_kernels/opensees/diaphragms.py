@@ -52,6 +52,13 @@ class Diaphragms:
             rows=FloorRows(movement.swapaxes(0, 1)[..., system.free], mass.T, force, moment=moment),
         )
 
+    def inertias(self) -> FloatArray:
+        """(floor,): the rotational inertia that each one's own nodes were given, beyond that of their places."""
+        extract = self.system.extract
+        turning = extract.mass.diagonal() * (extract.component == 3 + self.vertical)
+        nodal = np.bincount(extract.node, turning, len(extract.tags)) * self.system.force * self.system.length
+        return np.array([nodal[floor.nodes].sum() for floor in self._floors])
+
     @property
     def retained_tags(self) -> list[int]:
         return [int(self.system.extract.tags[floor.retained]) for floor in self._floors]
@@ -153,7 +160,10 @@ class Diaphragms:
             counted = np.where(storey == 0, on_first & ~system.fixed, counted)
         x, y = (component == axis for axis in upright_axes(self.vertical)[:2])
         arm, rise = places[:, :2] - centre[storey], places[:, 2] - levels[storey]
-        twist = y * arm[:, 0] - x * arm[:, 1] + (component == 3 + self.vertical) * self._twist(0)[1]
+        twist = y * arm[:, 0] - x * arm[:, 1] + (component == 3 + self.vertical) * (sign := self._twist(0)[1])
+        # A mass on a rigid link acts on its retained node, with a moment for the link's height.
+        about_x, about_y = ((component == 3 + axis) * ~system.fixed * sign for axis in upright_axes(self.vertical)[:2])
         each, stiffness = (storey == np.arange(len(floors))[:, None]) & counted, system.stiffness[:, system.free]
-        rows = np.array([(each * weights) @ stiffness for weights in (1.0 * x, 1.0 * y, twist, x * rise, y * rise)])
+        levers = 1.0 * x, 1.0 * y, twist, x * rise + about_y, y * rise - about_x
+        rows = np.array([(each * weights) @ stiffness for weights in levers])
         return rows[:3], rows[3:]

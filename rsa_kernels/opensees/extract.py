@@ -36,6 +36,7 @@ class Extract:
     elements: dict[int, ElementForces]
     moment: str  # at which the model was taken: "eigen", "earthquake" or "end"
     steps: int  # of analysis before that
+    events: tuple[str, ...]  # what the script did until then that may deserve a remark
     version: str
     reads: dict[str, str]  # fingerprints by absolute path
 
@@ -103,6 +104,7 @@ def read_extract(folder: Path, result: dict[str, Any], elements: list[int], dash
         elements={tag: _element_forces(folder, tag) for tag in elements if (folder / f"element-{tag}.json").exists()},
         moment=result["moment"],
         steps=result["steps"],
+        events=tuple(result["events"]),
         version=str(result["version"]),
         reads=result["reads"],
     )

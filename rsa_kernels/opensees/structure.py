@@ -9,6 +9,7 @@ import numpy as np
 from rsa_kernels._arrays import FloatArray, IntArray
 from rsa_kernels.dynamics.modes import solve_modes
 from rsa_kernels.errors import InputError, SettingError, placed
+from rsa_kernels.opensees import doubts
 from rsa_kernels.opensees.axes import upright
 from rsa_kernels.opensees.diaphragms import Diaphragms, NoFloors
 from rsa_kernels.opensees.responses import Named, named_response
@@ -48,9 +49,11 @@ def opensees_model(
     structure = Structure(system.among_free(system.mass), system.among_free(system.stiffness), loads, total)
     if system.dashpots is not None:
         structure = replace(structure, dashpots=system.among_free(system.dashpots))
+    remarks = doubts.on_the_run(extract) + (doubts.on_the_vertical(system) if not (plane or vertical) else [])
     try:
         floors = (diaphragms := Diaphragms(system, up)).floors()
         facts["retained"] = diaphragms.retained_tags
+        remarks += doubts.on_the_floors(floors, diaphragms.inertias())
     except NoFloors as reason:
         floors, facts["no_floors"] = None, str(reason)
     static, found = None, Responses()
@@ -70,7 +73,7 @@ def opensees_model(
         structure = replace(structure, loads=loads, total_mass=total, floors=floors)
     reported = Responses(tuple(families), found.labels)
     model = reduced_model(replace(structure, responses=reported + _balance(system)), modes, factor)
-    return _proved(system, replace(model, facts=facts))
+    return _proved(system, replace(model, facts=facts, remarks=(*model.remarks, *remarks)))
 
 
 def _loads(system: System) -> tuple[dict[str, FloatArray], dict[str, Any]]:
@@ -153,11 +156,17 @@ def _proved(system: System, model: ReducedModel) -> ReducedModel:
 
 def _check_dashpots(system: System) -> None:
     dashpots, mass = system.among_free(system.dashpots), system.among_free(system.mass)
-    if not dashpots.nnz:
+    if not dashpots.nnz and "power law" not in system.extract.events:
         raise SettingError(
             "damping_model",
             "the model has no damping matrix where it is taken. Call `rayleigh`, or add `Viscous` elements, before "
             "its first `eigen`; or use another damping model.",
+        )
+    if "power law" in system.extract.events:
+        raise SettingError(
+            "damping_model",
+            "a `Viscous` material has an exponent other than 1, so its tangent at rest says nothing of its damping. "
+            "Give it the exponent 1 and an equivalent coefficient, or use another damping model.",
         )
     trial = system.factor.solve(mass @ np.random.default_rng(0).standard_normal(mass.shape[0]))
     forces = np.abs(dashpots @ trial)

@@ -22,6 +22,7 @@ from .mirror import Mirror
 _READERS = ("timeSeries", "pattern", "groundMotion", "uniaxialMaterial", "nDMaterial", "section")
 _WRITERS = ("recorder", "printModel", "printA", "printB", "printX", "printGID", "logFile", "database")
 _WRITERS += ("modalProperties", "convertBinaryToText", "convertTextToBinary", "stripXML")  # type: ignore[assignment]
+_MAXWELL = ("ViscousDamper", "BilinearOilDamper", "Maxwell")
 _NEEDED = ("getFixedNodes", "getConstrainedNodes", "getRetainedNodes", "getPatterns")
 
 
@@ -40,7 +41,8 @@ class Session:
 
     def _forget(self) -> None:
         self._diaphragms: list[list[int]] = []  # the axis across it, the retained node, and the other nodes
-        self._steps, self._shaken, self._transient = 0, False, False
+        self._steps, self._shaken, self._transient, self._pushing, self._damped = 0, False, False, False, False
+        self._events: set[str] = set()  # for the remarks in `doubts`
 
     def run(self) -> NoReturn:
         script = self._mirror.root + self._order["script"]
@@ -102,12 +104,17 @@ class Session:
             "wipe": self._wipe,
             "pattern": self._pattern,
             "analysis": self._analysis,
+            "integrator": self._integrator,
             "analyze": self._analyze,
+            "sp": self._impose,
+            "uniaxialMaterial": self._material,
+            "rayleigh": self._rayleigh,
             "rigidDiaphragm": lambda *nodes: self._diaphragms.append([int(node) for node in nodes]),
         }
         for name, first in before.items():
             if hasattr(module, name):
-                setattr(module, name, _preceded(getattr(module, name), first))
+                after = self._analyzed if name == "analyze" else None
+                setattr(module, name, _between(first, getattr(module, name), after))
 
     def _reading(self, *arguments: Any) -> None:
         for flag, name in zip(("", *arguments), arguments):
@@ -138,18 +145,43 @@ class Session:
     def _analysis(self, *arguments: Any) -> None:
         self._transient = "Transient" in str(arguments[:1])
 
+    def _integrator(self, *arguments: Any) -> None:
+        self._pushing = arguments[:1] == ("DisplacementControl",)
+
+    def _impose(self, node: int, dof: int, value: float, *arguments: Any) -> None:
+        if value:
+            self._events.add("imposed")
+
+    def _material(self, *arguments: Any) -> None:
+        self._reading(*arguments)
+        if any(arguments[:1] == (name,) for name in _MAXWELL):
+            self._events.add("maxwell")
+        if arguments[:1] == ("Viscous",) and any(exponent != 1 for exponent in arguments[3:4]):
+            self._events.add("power law")
+
+    def _rayleigh(self, *arguments: Any) -> None:
+        self._damped |= any(arguments)
+
     def _analyze(self, steps: int = 1, *arguments: Any) -> None:
-        if self._building and self._shaken and self._transient and not self._may_call_eigen():
-            self._take("earthquake")
+        if self._shaken and self._transient:
+            if self._building and "shaken" not in self._events and not self._mentions(b"eigen"):
+                self._take("earthquake")
+            self._events.add("shaken")
+        elif self._pushing:
+            self._events.add("pushed")
         self._steps += steps
 
-    def _may_call_eigen(self) -> bool:
-        if not hasattr(self, "_mentions_eigen"):
-            self._mentions_eigen = False
-            for path in self._mirror.modules():
-                with contextlib.suppress(OSError), open(path, "rb") as file:
-                    self._mentions_eigen |= any(b"eigen" in line.partition(b"#")[0] for line in file)
-        return self._mentions_eigen
+    def _analyzed(self, status: Any) -> None:
+        """A step that fails is often tried again in another way, so only the last counts."""
+        (self._events.add if status else self._events.discard)("failed")
+
+    def _mentions(self, *words: bytes) -> bool:
+        """Whether the script or one of its modules has any of the words outside a comment."""
+        for path in self._mirror.modules():
+            with contextlib.suppress(OSError), open(path, "rb") as file:
+                if any(word in line.partition(b"#")[0] for line in file for word in words):
+                    return True
+        return False
 
     def _take(self, moment: str) -> NoReturn:
         """Extract the model and end the process, which no `except` in the script can prevent."""
@@ -172,6 +204,8 @@ class Session:
     def _extract(self, moment: str) -> None:
         self._mirror.stop()
         facts = {"moment": moment, "steps": self._steps, "diaphragms": self._diaphragms, "version": self._ops.version()}
+        later = not self._damped and self._mentions(b"rayleigh", b"modalDamping")
+        facts["events"] = sorted(self._events) + ["damped later"] * later
         Assembly(self._ops, self._scratch).write(self._order["elements"], self._order["dashpots"])
         self._write("model", facts)
 
@@ -188,13 +222,18 @@ class Session:
             json.dump(value, file)
 
 
-def _preceded(command: Callable[..., Any], first: Callable[..., None]) -> Callable[..., Any]:
-    def both(*arguments: Any, **options: Any) -> Any:
+def _between(
+    first: Callable[..., None], command: Callable[..., Any], after: Callable[[Any], None] | None
+) -> Callable[..., Any]:
+    def watched(*arguments: Any, **options: Any) -> Any:
         with contextlib.suppress(TypeError, ValueError):  # OpenSees says what is wrong with the arguments.
             first(*arguments)
-        return command(*arguments, **options)
+        result = command(*arguments, **options)
+        if after:
+            after(result)
+        return result
 
-    return both
+    return watched
 
 
 def _own_traceback(error: BaseException) -> str:

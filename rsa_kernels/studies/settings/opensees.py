@@ -185,11 +185,6 @@ class OpenSees(SolvedSettings):
     def remarks(self) -> list[str]:
         model, found = self.reduced(), []
         facts, structure = model.facts, model.structure
-        if facts["steps"] and facts["moment"] == "end":
-            found.append(
-                "it calls no `eigen`, so its model is taken at its end, with the stiffness that its analyses left. "
-                "Call `eigen` where the model should be taken."
-            )
         if (floors := structure.floors) and floors.rows:
             shares = [
                 own.sum() / structure.total_mass[a] for a, own in zip("xy", floors.rows.mass) if a in structure.loads
