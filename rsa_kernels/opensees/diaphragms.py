@@ -74,7 +74,7 @@ class Diaphragms:
     @cached_property
     def _floors(self) -> list[_Floor]:
         extract = self.system.extract
-        if not extract.diaphragms:
+        if extract.dimensions < 3 or not extract.diaphragms:
             raise NoFloors("the script calls no `rigidDiaphragm`" if extract.dimensions == 3 else "the model is plane")
         retained = {extract.index(tag) for axis, tag, _ in extract.diaphragms if axis == self.vertical}
         if not retained:

@@ -16,6 +16,8 @@ _ON_EVENTS = {
     "pushed": f"it is taken after an analysis by displacement control, with the stiffness that this left. {_EARLIER}",
     "imposed": "an `sp` imposes a displacement on a node, which therefore counts as a support. If that is a "
     "pushover's, call `eigen` before it.",
+    "isolated": "its bearings count at their tangent stiffness, which is that before they slide or yield. For an "
+    "isolated structure, give them their effective stiffness.",
     "maxwell": "its dampers with a spring in series (`ViscousDamper`, `BilinearOilDamper`, `Maxwell`) give no "
     "damping matrix, so their damping is left out. Use a linear `Viscous` under `damping_model: dashpots`.",
     "damped later": "it sets `rayleigh` or `modalDamping` only after its model is taken, so that damping is left "

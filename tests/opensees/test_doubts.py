@@ -8,6 +8,7 @@ from support import computed
 from rsa_kernels.errors import InputError
 from rsa_kernels.studies.settings.opensees import OpenSees
 
+FLAT = {"type": "spectrum_table", "periods": [0, 10], "accelerations": [1, 1]}
 SPRING = """
 model("basic", "-ndm", 1, "-ndf", 1)
 node(1, 0.0); node(2, 0.0, "-mass", 10.0); node(3, 0.0, "-mass", 10.0); fix(1, 1)
@@ -29,7 +30,13 @@ def tower(tag, x, z, half):
         node(tag + 2, *at(x - half, -half, z)); node(tag + 3, *at(x + half, half, z))
         rigidDiaphragm(up, tag + 1, tag + 2, tag + 3)
 """
+PLANE = """
+model("basic", "-ndm", 2, "-ndf", 3); node(1, 0.0, 0.0); node(2, 0.0, 3.0); fix(1, 1, 1, 1)
+uniaxialMaterial("Elastic", 1, 1e6); geomTransf("Linear", 1)
+"""
 REMARKS = {
+    "effective stiffness": PLANE + 'mass(2, 9.0, 0.0, 0.0); frictionModel("Coulomb", 1, 0.05)\n'
+    'element("singleFPBearing", 1, 1, 2, 1, 2.0, 1e4, "-P", 1, "-Mz", 1)',
     "after an earthquake": SPRING + 'pattern("UniformExcitation", 1, 1, "-accel", 1); analysis("Transient"); '
     "analyze(3, 0.1); eigen(1)",
     "by displacement control": SPRING + LOAD + 'integrator("DisplacementControl", 3, 1, 0.01)\n' + STATIC + "eigen(1)",
@@ -81,10 +88,16 @@ def test_damping_that_dashpots_would_lack_is_named(structure):
         remarks(structure(SPRING + DAMPER.format('"Viscous", 2, 100.0, 0.4'), damping_model="dashpots"))
 
 
+def test_a_plane_frame_may_have_diaphragms(structure):
+    text = 'element("elasticBeamColumn", 1, 1, 2, 1.0, 3e7, 3e-3, 1); node(3, 4.0, 3.0, "-mass", 10.0, 0.0, 0.0)\n'
+    settings = structure(PLANE + text + "fix(3, 0, 1, 1); rigidDiaphragm(1, 2, 3)")
+    found = computed(kind="modal_response", structure=settings, motion=FLAT, direction="x", approaches=["cqc"])
+    assert_allclose(found.circular_frequency**2, 3 * 3e7 * 3e-3 / 3**3 / 10)
+
+
 @pytest.mark.parametrize(("vertical", "direction"), ["zx", "zy", "yx", "yz"])
 def test_a_mass_on_a_rigid_link_overturns_from_its_own_height(structure, vertical, direction):
     tank = 'tower(10, 0, 3, 5); mass(11, *[0.0] * 6); node(5, *at(0, 0, 7), "-mass", 9, 9, 9, 0, 0, 0)\n'
     settings = structure(f"up = {'xyz'.index(vertical) + 1}{TOWERS}{tank}rigidLink('beam', 11, 5)", vertical=vertical)
-    flat = {"type": "spectrum_table", "periods": [0, 10], "accelerations": [1, 1]}
-    found = computed(kind="modal_response", structure=settings, motion=flat, direction=direction, approaches=["cqc"])
+    found = computed(kind="modal_response", structure=settings, motion=FLAT, direction=direction, approaches=["cqc"])
     assert_allclose(np.ravel([found.shear, found.overturning_moment]), [9e3, 7 * 9e3], 1e-9)

@@ -6,6 +6,7 @@ import builtins
 import contextlib
 import json
 import os
+import re
 import sys
 import traceback
 import warnings
@@ -23,6 +24,7 @@ _READERS = ("timeSeries", "pattern", "groundMotion", "uniaxialMaterial", "nDMate
 _WRITERS = ("recorder", "printModel", "printA", "printB", "printX", "printGID", "logFile", "database")
 _WRITERS += ("modalProperties", "convertBinaryToText", "convertTextToBinary", "stripXML")  # type: ignore[assignment]
 _MAXWELL = ("ViscousDamper", "BilinearOilDamper", "Maxwell")
+_ISOLATORS = re.compile("Bearing|Elastomeric|FPSimple|Slider|Friction|LeadRubber|HDR|Watson")
 _NEEDED = ("getFixedNodes", "getConstrainedNodes", "getRetainedNodes", "getPatterns")
 
 
@@ -109,6 +111,7 @@ class Session:
             "sp": self._impose,
             "uniaxialMaterial": self._material,
             "rayleigh": self._rayleigh,
+            "region": lambda *arguments: self._rayleigh("-rayleigh" in arguments),
             "rigidDiaphragm": lambda *nodes: self._diaphragms.append([int(node) for node in nodes]),
         }
         for name, first in before.items():
@@ -205,7 +208,8 @@ class Session:
         self._mirror.stop()
         facts = {"moment": moment, "steps": self._steps, "diaphragms": self._diaphragms, "version": self._ops.version()}
         later = not self._damped and self._mentions(b"rayleigh", b"modalDamping")
-        facts["events"] = sorted(self._events) + ["damped later"] * later
+        isolated = any(map(_ISOLATORS.search, {self._ops.eleType(tag) for tag in self._ops.getEleTags()}))
+        facts["events"] = sorted(self._events) + ["damped later"] * later + ["isolated"] * isolated
         Assembly(self._ops, self._scratch).write(self._order["elements"], self._order["dashpots"])
         self._write("model", facts)
 
