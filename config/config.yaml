@@ -48,6 +48,9 @@ studies:
     coherency: {type: loh_yeh, decay: 0.125}
     samples: 200
     wave_speed: 500
+    outputs:
+      variables: [correction, peak_correction, antisymmetric_correction, modified_spectrum, peak_spectrum,
+        simulated_correction, simulated_correction_standard_error]
     grid:
       period: {from: 0.1, to: 3, count: 25, scale: log}
       separation: {from: 0, to: 300, count: 13}

@@ -93,14 +93,14 @@ def page(out: Path) -> Iterator[str]:
 
 
 def photograph(report: Path, browser: str) -> None:
-    """The first page, down to the line below its second study."""
+    """The first page, down to the line below its first study."""
     picture = report.with_suffix(".png")
     options = ["--headless", "--no-sandbox", "--disable-background-networking", "--hide-scrollbars"]
     options += [f"--user-data-dir={report.parent / 'browser'}", "--window-size=1040,900", f"--screenshot={picture}"]
     subprocess.run([browser, *options, report.as_uri()], check=True, capture_output=True)
     image = Image.open(picture).convert("RGB")
     rules = np.flatnonzero((np.asarray(image)[:, 100:900] == _RULE_GREY).all(axis=(1, 2)))
-    save_small(image.crop((10, 10, 1030, int(rules[2]))), "summary.png", 1020)
+    save_small(image.crop((10, 10, 1030, int(rules[1]))), "summary.png", 1020)
 
 
 def main() -> None:

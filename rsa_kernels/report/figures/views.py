@@ -12,7 +12,7 @@ from rsa_kernels.report.results import DRAW, Place, Results, spread
 from rsa_kernels.report.words.voice import Voice
 from rsa_kernels.studies.contract import ROOF, Figure
 
-_MOST_PANELS, _MOST_CURVES, _MOST_RECORDS, _MOST_POINTS, _MOST_CELLS, _MOST_WORDS = 12, 8, 60, 2000, 300, 30
+_MOST_PANELS, _MOST_CURVES, _MOST_RECORDS, _MOST_POINTS, _MOST_CELLS, _MOST_WORDS = 12, 8, 60, 10_000, 300, 30
 
 
 @dataclass(frozen=True)

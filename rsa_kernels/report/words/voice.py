@@ -13,7 +13,7 @@ from rsa_kernels.report.words.quantities import PER_CENT, Unit, unit_for
 
 _IN_PER_CENT = ("damping", "accidental_eccentricity")
 #: Dimensions whose labels speak for themselves.
-_PLAIN = ("approach", "location", "part", "source", "statistic", "effect", "factor")
+_PLAIN = ("approach", "location", "part", "source", "statistic", "effect", "factor", "curve")
 _MOST_LABELS = 5
 
 
