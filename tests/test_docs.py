@@ -16,7 +16,9 @@ def test_links_lead_somewhere(page):
         headings = (
             re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE) if anchor and target.is_file() else []
         )
-        if not target.exists() or (anchor and anchor not in [heading.replace(" ", "-") for heading in headings]):
+        if not target.exists() or (
+            anchor and anchor not in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings]
+        ):
             broken.append(f"{name}#{anchor}")
     assert broken == []
 
