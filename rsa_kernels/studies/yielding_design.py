@@ -95,7 +95,7 @@ class Designed(Study):
         given = by_element(building, self.strengths, "strengths", np.full(building.stiffness.shape, np.nan))
         for storey, frame in np.argwhere(np.isnan(given) | ((given == 0) & (building.stiffness > 0))):
             name = _frame_names(building)[frame]
-            if name not in self.strengths:
+            if np.isnan(given[storey, frame]):
                 raise SettingError("strengths", f"frame '{name}' has none. Add it.")
             raise SettingError(("strengths", name), f"storey {storey + 1} has stiffness but no strength. Give it some.")
         return np.where(building.stiffness > 0, given, 0.0)
@@ -103,11 +103,15 @@ class Designed(Study):
 
 def by_element(building: YieldingBuilding, given: dict[str, list[float]], key: str, usual: FloatArray) -> FloatArray:
     """The `usual` (storey, frame) values, with those that the setting `key` gives by frame."""
-    names, values = _frame_names(building), usual.copy()
+    names, values, done = _frame_names(building), usual.copy(), set()
     for name, own in given.items():
-        if name not in names:
+        meant = [name] if name in names else [frame for frame in names if frame.lower() == name.lower()]
+        if len(meant) != 1:
             raise SettingError(key, f"there is no frame '{name}'. {suggest(name, names)}")
-        values[:, names.index(name)] = one_each(own, len(values), (key, name), "storeys")
+        if meant[0] in done:
+            raise SettingError(key, f"frame '{meant[0]}' is given twice. Keep one.")
+        done.add(meant[0])
+        values[:, names.index(meant[0])] = one_each(own, len(values), (key, name), "storeys")
     return values
 
 

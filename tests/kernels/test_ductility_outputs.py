@@ -5,8 +5,9 @@ import pytest
 import scipy
 from numpy.testing import assert_allclose
 from relations.points import point, settings_of, table
-from support import BUILDING, CLOUGH_PENZIEN, GROUND, KANAI_TAJIMI
+from support import BUILDING, CLOUGH_PENZIEN, EC8, GROUND, KANAI_TAJIMI, computed
 
+from rsa_kernels import InputError
 from rsa_kernels.methods import linearisation
 
 SMALL = BUILDING | {"storeys": 2, "damping_model": "stiffness_proportional"}
@@ -146,3 +147,55 @@ def test_the_code_design_is_the_hand_calculation():
     x, y = [0, 0, 50e3, 50e3] + 60e3 * share, [150e3, 50e3, 0, 0] + 800e3 * share * [0, 1, 1, 1]
     assert_allclose(found["design_force"][0], np.maximum(x + 0.3 * y, y + 0.3 * x))
     assert_allclose(found["strength"], found["design_force"] / 2)
+
+
+def with_frames(*names, **settings):
+    places = (90, [-4, 0], 3e7), (90, [4, 0], 1e7), (0, [0, -3], 2e7), (0, [0, 3], 2e7)
+    frames = [dict(zip(("name", "angle", "through", "stiffness"), (name, *own))) for name, own in zip(names, places)]
+    floors = [{"mass": 1e5, "height": 3}]
+    structure = {"type": "frame_building", "plan": [10, 6], "floors": floors, "frames": frames}
+    study = {"kind": "ductility", "structure": structure, "motion": CLOUGH_PENZIEN, "approaches": "truncated"}
+    return computed(study | settings, outputs={"variables": ["ductility", "strength"]})
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"post_yield_ratios": {"A": 0.6}},
+        {"grid": {"post_yield_ratios.A": [0.6]}},
+        {"post_yield_ratios": {"a": 0.1, "A": 0.2}, "grid": {"post_yield_ratios.A": [0.6]}},
+        {"grid": {"post_yield_ratios": [{"A": 0.6}]}},
+        {"cases": [{"post_yield_ratios.A": 0.6}]},
+    ],
+)
+def test_a_post_yield_ratio_reaches_a_frame_named_in_capitals(settings):
+    expected = with_frames(*"pqrs", post_yield_ratios={"q": 0.6}).ductility
+    assert_allclose(with_frames(*"aAbB", **settings).ductility.squeeze(), expected.squeeze(), 1e-12)
+
+
+def test_strengths_reach_their_frames_from_any_kind_of_axis():
+    given = dict(zip("ABCD", [4e5, 2e5, 3e5, 1e5]))
+    for settings in {"grid": {"strengths": [given]}}, {"cases": [{f"strengths.{k}": v for k, v in given.items()}]}:
+        assert_allclose(with_frames(*"ABCD", **settings).strength.squeeze(), list(given.values()))
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"post_yield_ratios": {"A": 0.2, "a": 0.3}}, "'A' is given twice"),
+        ({"grid": {"post_yield_ratios.E": [0.2]}}, "no frame 'E'"),
+        ({"grid": {"post_yield_ratios.A.1": [0.2]}}, "names nothing"),
+        ({"grid": {"post_yield_ratio.a": [0.2]}}, "names nothing"),
+    ],
+)
+def test_a_ratio_for_no_frame_or_two_for_one_are_refused(settings, words):
+    with pytest.raises(InputError, match=words):
+        with_frames(*"ABCD", **settings)
+
+
+def test_design_shears_lie_above_a_code_spectrum_by_the_difference_in_peak_factors():
+    structure = BUILDING | {"storeys": 1, "eccentricity": 0}
+    study = {"kind": "ductility", "structure": structure, "motion": EC8, "design": "two_modes"}
+    for factor, share in ("vanmarcke", 1.15), ("davenport", 0.98):
+        found = point(study | {"approaches": "truncated", "peak_factor": factor})
+        assert found["design_shear"][0, 1] == pytest.approx(share * 1e5 * 3.0 * 1.2 * 2.5, rel=0.01)

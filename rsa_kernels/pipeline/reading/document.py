@@ -27,7 +27,7 @@ KeyPath = tuple[str | int, ...]
 _WORDS: dict[str, Any] = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WORDS |= {".nan": float("nan"), ".inf": float("inf"), "+.inf": float("inf"), "-.inf": float("-inf")}
 # Mappings whose keys are the user's own names, and so keep their letter case.
-_NAMED = ("studies", "strengths", "parameters", "variables", "labels")
+_NAMED = ("studies", "strengths", "post_yield_ratios", "parameters", "variables", "labels")
 _TOO_MANY = f"it expands to more than {MAX_VALUES:,} values. Use `from`, `to` and `count`."
 
 
@@ -94,8 +94,8 @@ def from_mapping(study: Mapping[str, Any]) -> Document:
 
 
 def axis_key(text: str) -> str:
-    """A key, bare or dotted, in lower case up to the name of a user's own parameter."""
-    own = re.search(r"(?:^|\.)parameters\.", text, re.IGNORECASE)
+    """A key, bare or dotted, in lower case up to the name of a user's own parameter or frame."""
+    own = re.search(r"(?:^|\.)(?:parameters|post_yield_ratios)\.", text, re.IGNORECASE)
     return text[: own.end()].lower() + text[own.end() :] if own else text.lower()
 
 
@@ -106,6 +106,8 @@ def _key(text: str, path: KeyPath) -> str:
 def _holds_own_names(path: KeyPath) -> bool:
     """Whether the keys of the mapping at this path are the user's. A study's own name says nothing of that."""
     inside = [str(part) for part in path[2:]]
+    if inside[:1] == ["grid"] and isinstance(path[-1], int) and inside[-2] in _NAMED:  # One value of such an axis.
+        return True
     return path == ("studies",) or bool(
         inside and (inside[-1] in _NAMED or any("parameters" in part.split(".") for part in inside[:-1]))
     )

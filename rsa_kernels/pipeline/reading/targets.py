@@ -77,7 +77,7 @@ def _nearest(name: str, kind: type[Settings], data: dict[str, Any]) -> str:
 def _walk(words: list[str], kind: type[Settings], data: Any) -> Target:
     path: list[str | int] = []
     model: type[Settings] | None = kind
-    owner, field = kind, ""
+    owner, field, keyed = kind, "", False
     for word in words:
         part: str | int = word
         if isinstance(data, list):
@@ -91,10 +91,10 @@ def _walk(words: list[str], kind: type[Settings], data: Any) -> Target:
             owner, field = model, word
         elif argument := _argument_of(owner, field):
             return Target((*path, *words[len(path) :]), argument, True)
-        elif not (own := [key for key in (data if isinstance(data, dict) else ()) if key.lower() == word]):
+        elif own := [key for key in (data if isinstance(data, dict) else ()) if key.lower() == word.lower()]:
+            part = word if word in own else own[0]
+        elif not (keyed and _holds_numbers(owner, field)):  # There an axis may add a name, which the kind checks.
             raise InputError(f"'{word}' names nothing inside '{field}'. Check the path against the study's settings.")
-        else:
-            part = own[0]
         path.append(part)
         data = data[int(part)] if isinstance(data, list) else data.get(part) if isinstance(data, dict) else None
         keyed = part == field and any(get_origin(own) is dict for own in parts_of(owner.model_fields[field].annotation))
@@ -104,6 +104,10 @@ def _walk(words: list[str], kind: type[Settings], data: Any) -> Target:
     reader = next((part for part in parts if isinstance(part, Number | Whole)), None)
     nested = any(get_origin(part) in (list, tuple, dict) for part in parts)
     return Target(tuple(path), reader, reader is not None and not nested, Source in parts)
+
+
+def _holds_numbers(owner: type[Settings], field: str) -> bool:
+    return any(isinstance(part, Number) for part in parts_of(owner.model_fields[field].annotation))
 
 
 def _argument_of(owner: type[Settings], field: str) -> Argument | None:
