@@ -98,6 +98,15 @@ def test_the_simulated_spectra_are_those_of_the_kept_histories():
     )
 
 
+def test_the_supports_move_by_the_elastic_spectrum_whatever_r_is():
+    few = {"samples": 4, "histories": True, "outputs": {"variables": "support_acceleration"}}
+    code = {"type": "asce7", "sds": "1 g", "sd1": "0.6 g", "tl": 8}
+    factors = {"response_modification": 8, "deflection_amplification": 5}
+    elastic, reduced = (correction(motion=own, **few) for own in (code, code | factors))
+    assert_allclose(reduced.support_acceleration, elastic.support_acceleration, atol=1e-9)
+    assert reduced.time.units == "s"
+
+
 def test_scattered_points_have_the_corrections_that_they_have_alone():
     points = np.random.default_rng(0).uniform([0.2, 0.03, 10, 200], [3, 0.1, 400, 900], (450, 4))
     together = np.c_[LINE.corrections(*points.T).T, LINE.peak_correction(*points.T, 20)]

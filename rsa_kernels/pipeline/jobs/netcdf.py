@@ -46,7 +46,7 @@ _DIMENSIONS = {
     "effect": "effect: of the factor alone, or with all its interactions",
     "factor": "drawn setting",
 }
-_UNITS = {"band_frequency": "Hz"}
+_UNITS = {"band_frequency": "Hz", "time": "s"}
 _AXES = {"eccentricity": "eccentricity e/r", "frequency_ratio": "frequency ratio Ω", "damping": "damping ratio"}
 
 
@@ -72,7 +72,7 @@ def create(path: Path, task: dict[str, Any], axes: Sequence[Axis], layout: Layou
             )
             if task["listed"]:
                 dataset.points = json.dumps(task["listed"])
-            _add_dimensions(dataset, axes, layout)
+            _add_dimensions(dataset, axes, layout, {} if task["definition"]["kind"] == "custom" else _UNITS)
             yield dataset
     except (RuntimeError, PermissionError) as error:  # HDF5 does not say that the disk is full.
         if shutil.disk_usage(path.parent).free < 8 * SLAB_VALUES:
@@ -88,11 +88,11 @@ def _conventions(dimensions: list[list[Any]]) -> dict[str, str]:
     return {"comment": "An axis is in the order given, which is not sorted. Once it is, the dataset follows CF-1.11."}
 
 
-def _add_dimensions(dataset: Any, axes: Sequence[Axis], layout: Layout) -> None:
+def _add_dimensions(dataset: Any, axes: Sequence[Axis], layout: Layout, units: dict[str, str]) -> None:
     for axis in axes:
         add_dimension(dataset, axis.name, axis.labels, axis.columns[0].unit if axis.of_grid else "")
     for name, labels in layout.labels.items():
-        add_dimension(dataset, name, labels, _UNITS.get(name, ""))
+        add_dimension(dataset, name, labels, units.get(name, ""))
     for axis in (axis for axis in axes if not axis.of_grid):
         for column in axis.columns:
             labels = column.labels[: len(axis.labels)]

@@ -97,6 +97,8 @@ class OrderedPeaksStudy(structural.TwoWay, Sampling):
         labels |= structural.mode_labels(structure)
         labels |= {"other_mode": labels["mode"]} if self.details else {}
         notes = spectrum_notes(self.ground(self.direction))
+        if self.ground_model(self.direction).reduced:
+            notes["ground"] = "ground_fourier and ground_energy are those of a record that matches the reduced spectrum"
         return Layout(outputs.variables(found, self.details or []), labels | found.labels, notes)
 
     def cost(self, layout: Layout) -> Cost:

@@ -144,6 +144,8 @@ class SpectrumCorrection(OneMotion, Sampling):
             return Layout(_VARIABLES | _PEAK, {}, notes)
         variables = _VARIABLES | _PEAK | _SIMULATED | _SPECTRA
         labels: Labels = {"support": list(range(1, len(places) + 1)), "curve": _CURVES}
+        if self.ground_model().design:
+            notes["displacements"] = "sd is psa over ω², with no factor"
         if self.histories:
             variables, labels["time"] = variables | _HISTORY, self.ground_model().envelope.times.round(9).tolist()
         return Layout(variables, labels, notes)
@@ -201,7 +203,8 @@ class SpectrumCorrection(OneMotion, Sampling):
                 }
         if kept & set(_HISTORY):
             spacing, speeds, which = distinct_pairs(*waves)
-            first = np.array([self._drawn(line.field(*wave)).sample(0) for wave in zip(spacing, speeds)])
+            fields = (self._ground_field(line.field(*wave)).unreduced for wave in zip(spacing, speeds))
+            first = np.array([field.common_suite(self.samples or 1).sample(0) for field in fields])
             outcome.values["support_acceleration"] = first[which.reshape(np.broadcast(*waves).shape)]
         return outcome
 
