@@ -217,6 +217,13 @@ def test_the_worst_pattern_is_not_taken_for_a_shortcut(folder):
     assert "safe side" not in found.said
 
 
+@pytest.mark.parametrize("samples", [None, 4])
+def test_the_peak_spectrum_is_recommended_with_and_without_simulation(folder, samples):
+    study = {"kind": "spectrum_correction", "motion": KANAI_TAJIMI, "coherency": {"type": "loh_yeh"}}
+    study |= {"separation": 200, "wave_speed": 500, "samples": samples, "grid": {"period": [0.4, 0.8]}}
+    assert re.search("Design with [^.]*`peak_spectrum`", Reported(study).said)
+
+
 def test_cases_are_ranked_by_their_worst_error(folder):
     found = Reported(example("cases"))
     worst = found.data.drift_error.sel(approach="icqc").min(["damping", "storey", "location"]).sortby(lambda own: own)

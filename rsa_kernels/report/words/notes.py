@@ -140,8 +140,11 @@ def _stationary_reference(found: Findings, voice: Voice) -> Iterator[Note]:
 
 
 def _peak_correction(found: Findings, voice: Voice) -> Iterator[Note]:
-    corrected = found.results.kind == "spectrum_correction" and found.main and found.main.name.endswith(roles.CORRECTED)
-    if corrected and not any(own.response == "peak_correction" for own in found.verdicts):
+    if found.results.kind != "spectrum_correction":
+        return
+    if any(own.response == "peak_correction" for own in found.verdicts):
+        yield Note("Design with `peak_spectrum`, which is the spectrum times `peak_correction`.")
+    elif found.main and found.main.name.endswith(roles.CORRECTED):
         yield Note("Design with `peak_correction` or `peak_spectrum`: the plain correction is too low in its troughs.")
 
 
