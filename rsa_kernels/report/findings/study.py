@@ -67,7 +67,7 @@ class Findings:
         if best:
             self.lead = self._lead(*best)
         plain = [name for name in results.by_point if not results.is_error(name)]
-        for name in [name for name in drawn if name in plain] or plain[:6]:
+        for name in _sized(results, [name for name in drawn if name in plain], plain):
             if name not in self.extents:
                 self.extents[name] = extent(results, name)
         self.extents = {name: own for name, own in self.extents.items() if own.high > -np.inf}
@@ -155,6 +155,16 @@ class Findings:
             errors = survey.lows[verdict.position] if too_low else -survey.highs[verdict.position]
             lead.hiding = spacing.hides_worse(results, errors, tolerance) if verdict.real else []
         return lead
+
+
+def _sized(results: Results, drawn: list[str], plain: list[str]) -> list[str]:
+    """A structure without floors has responses of its own names, which no figure of its kind draws."""
+    if results.kind != "modal_response" or any("approach" in results.dims(name) for name in drawn):
+        return drawn or plain[:6]
+    responses = [name for name in plain if "approach" in results.dims(name)]
+    shears = [name for name in responses if name.startswith("base_shear_")]
+    named = [name for name in responses if name not in shears]
+    return [*named[:6], *sorted(shears, key=lambda name: -extent(results, name).high), *drawn] or plain[:6]
 
 
 def _search(results: Results) -> Search | None:
