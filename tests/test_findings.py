@@ -317,3 +317,12 @@ def test_an_edit_is_reported_and_only_changed_figures_are_drawn(folder, undrawn)
     Reported(study | {"accidental_eccentricity": 0.1, "title": "Again"})
     assert undrawn == ["inputs"]
     assert Path("out/s/figures/inputs.kept.png").read_text() == "mine"
+
+
+def test_a_structure_without_floors_leads_with_its_own_response(folder):
+    np.savetxt("mass.csv", 1e5 * np.eye(2), delimiter=",")
+    np.savetxt("stiffness.csv", 1e7 * np.array([[2, -1], [-1, 1]]), delimiter=",")
+    structure = {"type": "matrices", "mass": "mass.csv", "stiffness": "stiffness.csv", "influence": {"y": {"first": 1}}}
+    structure["responses"] = [{"name": "sway", "dofs": [2], "unit": "m"}]
+    found = Reported({"kind": "modal_response", "structure": structure, "motion": EC8})
+    assert "sway" in found.findings["sentences"][0]
