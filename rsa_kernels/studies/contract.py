@@ -48,7 +48,7 @@ REASONS = {
     "invalid_settings": "this combination of grid values is invalid",
     "numerical_failure": "the calculation broke down",
     "function_failed": "the study's own function raised an exception",
-    "low_effective_mass": "the modes used hold less than 90% of the mass",
+    "low_effective_mass": "the modes used hold less than 90% of the mass, or too little of the inertia in twist",
     "beyond_stated_spectrum": "a period lies beyond the spectrum's stated range, so its last branch was continued",
     "damping_diagonalised": "the damping couples the modes, and the spectral rules use only its diagonal",
     "approach_undefined": "an approach has no value there (its results are NaN)",

@@ -62,7 +62,14 @@ def test_icqc_in_a_few_modes_is_equation_42_in_those_modes(count):
     roof = shapes[13] * participation * motion.ec8(3, "B")(2 * np.pi / np.sqrt(squares), 0.05) / squares
     expected = np.sqrt(roof @ rho @ roof + np.array([0.05, -0.05]) * (roof @ r @ roof))
     assert_allclose(found.at("displacement_shifted", approach="icqc", storey=7, location="centre"), expected, 1e-7)
-    assert (found.cautions == Caution.low_effective_mass) == (count == 2)
+    assert (found.cautions == Caution.low_effective_mass) == (count < 21)  # Five hold the mass, but not the twist.
     if count == 21:
         assert_allclose(found["modal_correlation"], rho, atol=1e-6)
         assert_allclose(found["interval_coefficient"], r, rtol=1e-5, atol=1e-6)
+
+
+def test_icqc_without_a_twisting_mode_misses_the_shift_and_warns():
+    study = STUDY | {"structure": BUILDING | {"eccentricity": 0, "frequency_ratio": 1.2}, "approaches": ["icqc"]}
+    swaying, twisting = (point(study | {"icqc_modes": count}) for count in (2, 3))
+    assert_allclose(swaying["displacement"], point(study | {"approaches": ["nominal"]})["displacement"], 0.02)
+    assert (swaying.cautions, twisting.cautions) == (1, 0)

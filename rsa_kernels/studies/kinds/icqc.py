@@ -11,6 +11,7 @@ from rsa_kernels.dynamics.combination import combine_directions
 from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
 from rsa_kernels.errors import SettingError, placed
 from rsa_kernels.methods.icqc import AccidentalEccentricity, modal_coefficients
+from rsa_kernels.methods.subspace import holds_too_little
 from rsa_kernels.methods.worst_pattern import MAX_FLOORS, search_cost, worst_patterns
 from rsa_kernels.motion.design import DesignSpectrum
 from rsa_kernels.motion.ground import Resonances
@@ -221,9 +222,11 @@ class Icqc(structural.TwoWay, Sampling):
     def _by_sign(self, approach: str, analysis: AccidentalEccentricity, outcome: Outcome) -> list[FloatArray]:
         structure = analysis.structure
         if approach == "icqc" and self.icqc_modes:
-            few = Outcome()
-            structural.warn_of_missing_mass(few, structure, analysis.modes, analysis.direction, self.icqc_modes)
-            outcome.caution(few.cautions != 0, Caution.low_effective_mass, [approach])
+            # The shift acts through the twisting modes alone, so their inertia counts as the mass does.
+            too_few = holds_too_little(
+                structure, analysis.modes, analysis.direction, analysis.modes.first(self.icqc_modes)
+            )
+            outcome.caution(too_few, Caution.low_effective_mass, [approach])
             return analysis.icqc_by_sign(self.icqc_modes)
         if approach == "subspace":
             found = len(structural.mode_labels(structure)["mode"])
