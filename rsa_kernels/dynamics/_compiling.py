@@ -22,10 +22,19 @@ def _folder() -> str:
 
 
 def compiled(loop: Callable[..., Any]) -> Any:
+    """For a loop that never meets NaN."""
+    return _compiled(loop, fastmath={"contract", "nnan", "nsz"})
+
+
+def compiled_strictly(loop: Callable[..., Any]) -> Any:
+    return _compiled(loop, no_cfunc_wrapper=True)
+
+
+def _compiled(loop: Callable[..., Any], **options: Any) -> Any:
     """Where nothing can be written, each process compiles the loop for itself."""
     # Numba reads its folder on decorating, and the caller's own functions must keep theirs.
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _folder()
     try:
-        return numba.njit(cache=bool(_folder()), fastmath={"contract", "nnan", "nsz"}, error_model="numpy")(loop)
+        return numba.njit(cache=bool(_folder()), error_model="numpy", **options)(loop)
     finally:
         numba.config.CACHE_DIR = before
