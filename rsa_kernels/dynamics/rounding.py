@@ -16,9 +16,11 @@ def significant(values: FloatArray) -> FloatArray:
 
 def significant_rows(rows: FloatArray, frequency: FloatArray) -> FloatArray:
     """Likewise for (..., response, mode) rows, judged by their static response to a unit force on each mode."""
-    size = np.abs(rows * frequency[..., None, :] ** -2)
-    leaked = size < expand(size @ np.full(size.shape[-1], NEGLIGIBLE / size.shape[-1]))
-    return np.where(leaked, 0.0, rows) if leaked.any() or rows.shape != size.shape else rows
+    stiffness, size = frequency**2, np.abs(rows)
+    leak = size @ outer(NEGLIGIBLE / size.shape[-1] / stiffness, stiffness)
+    kept = rows * ~(size < leak)
+    kept += 0.0  # A zero keeps no sign.
+    return kept
 
 
 def cancelled(total: FloatArray, magnitudes: FloatArray) -> BoolArray:

@@ -10,8 +10,9 @@ def torsion_ratio(edges: FloatArray) -> FloatArray:
 
     Peaks have no sign, so this is at most 2, and understates the twist where the edges move opposite ways.
     """
-    mean = edges.mean(axis=-1)
-    return np.divide(edges.max(axis=-1), mean, out=np.ones_like(mean), where=mean != 0)
+    one, other = edges[..., 0], edges[..., 1]
+    mean = (one + other) / 2
+    return np.divide(np.maximum(one, other), mean, out=np.ones_like(mean), where=mean != 0)
 
 
 def torsion_amplifier(edges: FloatArray) -> FloatArray:

@@ -67,7 +67,7 @@ class Responses:
                 for axis, dim in enumerate(family.dims):
                     index = index.take([self.labels[dim].index(label) for label in kept[dim]], axis)
                 static = None if family.pseudo_static is None else family.pseudo_static[index.ravel()]
-                families.append(replace(family, rows=family.rows[..., index.ravel(), :], pseudo_static=static))
+                families.append(replace(family, rows=family.rows.take(index.ravel(), -2), pseudo_static=static))
         return Responses(tuple(families), kept)
 
 
