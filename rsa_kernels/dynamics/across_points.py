@@ -12,7 +12,7 @@ from contextvars import ContextVar
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, stack
-from rsa_kernels.dynamics.combination import LEAST_DAMPING
+from rsa_kernels.dynamics.combination import LEAST_DAMPING, unless_cancelled
 from rsa_kernels.dynamics.modes import Modes, eigenpairs
 from rsa_kernels.dynamics.rounding import NEGLIGIBLE
 from rsa_kernels.dynamics.sharing import shared
@@ -56,6 +56,11 @@ def compiled_eigenpairs(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatA
         given = (np.broadcast_to(own, shape)[doubtful] for own in (mass, stiffness))
         values[doubtful], shapes[doubtful] = eigenpairs(*given)
     return values, shapes
+
+
+def compiled_cqc(modes: Modes, rows: FloatArray, amplitudes: FloatArray) -> FloatArray:
+    """(..., response) peaks from (..., response, dof) rows and the modes' peak coordinates."""
+    return np.sqrt(unless_cancelled(*double_sums(modes, rows, amplitudes)))
 
 
 def double_sums(modes: Modes, rows: FloatArray, factors: FloatArray, weights: FloatArray | None = None) -> FloatArray:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rsa_kernels._arrays import Batch, FloatArray, bilinear, diagonal, expand, outer, root, times
+from rsa_kernels._arrays import Batch, FloatArray, bilinear, diagonal, expand, outer, root, stack, times
+from rsa_kernels.dynamics.rounding import NEGLIGIBLE, significant_rows
 
 #: Correlations have a limit as damping vanishes; this stands in for zero.
 LEAST_DAMPING = 1e-7
@@ -59,14 +60,31 @@ def gupta_correlation(correlation: FloatArray, rigid: FloatArray) -> FloatArray:
 
 def combined_square(modal: FloatArray, correlation: FloatArray) -> FloatArray:
     """The double sum over (..., response, mode) values, and exactly zero where it cancels to rounding."""
-    square = bilinear(modal, correlation)
-    terms = times(modal * modal, diagonal(correlation))
+    return unless_cancelled(bilinear(modal, correlation), times(modal * modal, diagonal(correlation)))
+
+
+def unless_cancelled(square: FloatArray, terms: FloatArray) -> FloatArray:
+    """A double sum, or zero where it is only rounding beside the sum of its diagonal `terms`."""
     return np.where(square <= 1e-13 * terms, 0.0, square)
 
 
 def combine(modal: FloatArray, correlation: FloatArray) -> FloatArray:
     """Peak responses from signed (..., response, mode) modal peaks and (..., mode, mode) correlations."""
     return np.sqrt(combined_square(modal, correlation))
+
+
+def cqc(rows: FloatArray, frequency: FloatArray, damping: FloatArray, amplitudes: FloatArray) -> FloatArray:
+    """Peak responses from (..., response, mode) rows that may still hold leaks, and the modes' peak coordinates.
+
+    The rows are cleaned only for those responses that are small enough for a leak to matter.
+    """
+    weights = outer(amplitudes, amplitudes) * cqc_correlation(frequency, damping)
+    reach = (np.abs(amplitudes) * frequency**2).sum(axis=-1, keepdims=True)
+    sums = (rows * rows) @ stack([amplitudes**2, (1e4 * NEGLIGIBLE * reach / frequency**2) ** 2], -1)
+    square = unless_cancelled(bilinear(rows, weights), sums[..., 0])
+    if (small := (square > 0) & (square < sums[..., 1])).any():
+        square = np.where(small, combined_square(significant_rows(rows, frequency), weights), square)
+    return np.sqrt(square)
 
 
 def combine_directions(first: FloatArray, second: FloatArray, rule: str) -> FloatArray:

@@ -1,5 +1,6 @@
 """Undamped modes and their damping ratios."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -28,6 +29,9 @@ from rsa_kernels.dynamics.rounding import NEGLIGIBLE, cancelled, significant, si
 from rsa_kernels.dynamics.sharing import shared
 from rsa_kernels.structures.factors import condensed_basis, sparse_factor
 from rsa_kernels.structures.model import Structure
+
+#: Gives ω² and mass-normalised shapes from stacks of M and K.
+Solver = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]]
 
 
 @dataclass(frozen=True)
@@ -109,19 +113,27 @@ class Modes:
         return Modes(self.frequency[keep], self.shapes[:, keep], self.damping[keep], dashpots, self.idle)
 
 
-def solve_modes(structure: Structure, damping: Damping | None = None, *, along: str | None = None) -> Modes:
+def solve_modes(
+    structure: Structure,
+    damping: Damping | None = None,
+    *,
+    along: str | None = None,
+    idle: FloatArray | None = None,
+    solver: Solver | None = None,
+) -> Modes:
     """The modes of a structure or a batch: all of them, or the first `max_modes` if it sets that.
 
     Modes of one frequency stay together, so there may be a few more than `max_modes`.
 
     With `along`, modes that shaking in that direction cannot excite are left out where that is known
-    beforehand, and their frequencies are kept as `idle`.
+    beforehand, and their frequencies are kept as `idle`, which may be given if they are known.
+    A `solver` takes the dense problems that stay whole.
     """
     damping = damping or Damping()
     if damping.model == "rayleigh" and not damping.periods and (structure.max_modes or np.inf) < max(damping.modes):
         enough = replace(structure, max_modes=min(max(damping.modes), structure.available_modes))
         damping = damping.anchored(solve_modes(enough).frequency)
-    mass, stiffness, idle = structure.mass, structure.stiffness, np.empty(0)
+    mass, stiffness, known, idle = structure.mass, structure.stiffness, idle, np.empty(0)
     apart = [axis for axis in structure.uncoupled if along and axis != along]
     if structure.reduced_modes:
         values, shapes = shared(basis_modes)(mass, stiffness, structure.max_modes or structure.reduced_modes)
@@ -133,13 +145,14 @@ def solve_modes(structure: Structure, damping: Damping | None = None, *, along: 
         values, shapes = _first_whole_groups(values, basis @ vectors, structure.max_modes)
     elif apart and structure.floors:
         out = structure.floors.dofs[apart[0]]
-        keep = np.setdiff1d(np.arange(structure.size), out)
-        idle = np.sqrt(_eigenvalues(*(m[..., out[:, None], out] for m in (mass, stiffness))))
+        keep = np.delete(np.arange(structure.size), out)
+        across = (m[..., out[:, None], out] for m in (mass, stiffness))
+        idle = np.sqrt(_eigenvalues(*across)) if known is None else known
         values, vectors = eigenpairs(*(m[..., keep[:, None], keep] for m in (mass, stiffness)))
         shapes = np.zeros((*vectors.shape[:-2], structure.size, len(keep)))
         shapes[..., keep, :] = vectors
     else:
-        values, shapes = _first_whole_groups(*_dense_modes(structure), structure.max_modes)
+        values, shapes = _first_whole_groups(*_dense_modes(structure, solver or eigenpairs), structure.max_modes)
     frequency = np.sqrt(values)
     return damped(Modes(frequency, shapes, np.zeros_like(frequency), None, idle), structure, damping)
 
@@ -225,12 +238,12 @@ def _ritz_vectors(
     return values, basis @ vectors
 
 
-def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:
+def _dense_modes(structure: Structure, solver: Solver) -> tuple[FloatArray, FloatArray]:
     """LAPACK keeps uncoupled movements exactly apart only if they are not interleaved, so a lone y goes first."""
     mass, stiffness = structure.mass, structure.stiffness
 
     def others(own: IntArray) -> IntArray:
-        return np.setdiff1d(np.arange(structure.size), own)
+        return np.delete(np.arange(structure.size), own)
 
     def alone(own: IntArray) -> bool:
         first = stiffness[(0,) * (stiffness.ndim - 2)]  # It settles most batches at a glance.
@@ -239,9 +252,9 @@ def _dense_modes(structure: Structure) -> tuple[FloatArray, FloatArray]:
     # With x alone too nothing is interleaved, and the order then must not depend on the rest of the batch.
     dofs = structure.floors.dofs if structure.floors else {}
     if "rotation" not in dofs or alone(dofs["x"]) or not alone(along := dofs["y"]):
-        return eigenpairs(mass, stiffness)
+        return solver(mass, stiffness)
     order = np.r_[along, others(along)]
-    values, shapes = eigenpairs(*(matrix[..., order[:, None], order] for matrix in (mass, stiffness)))
+    values, shapes = solver(*(matrix[..., order[:, None], order] for matrix in (mass, stiffness)))
     return values, shapes[..., np.argsort(order), :]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -18,14 +18,16 @@ from rsa_kernels._arrays import (
     ratio,
     times,
 )
+from rsa_kernels.dynamics.across_points import compiled_cqc, compiled_eigenpairs, double_sums, worth_compiling
 from rsa_kernels.dynamics.combination import (
     LEAST_DAMPING,
     combine,
     correlation_of,
+    cqc,
     cqc_correlation,
     white_noise_moments,
 )
-from rsa_kernels.dynamics.modes import Damping, Modes, align_repeated, damped, solve_modes, static_response
+from rsa_kernels.dynamics.modes import Damping, Modes, Solver, align_repeated, damped, solve_modes, static_response
 from rsa_kernels.dynamics.rounding import cancelled
 from rsa_kernels.methods.subspace import chosen_modes, holds_too_little, shifted_modes
 from rsa_kernels.structures.floors import floor_forces, floor_movements, mass_shift, shift_mass, width_across
@@ -82,7 +84,7 @@ class AccidentalEccentricity:
 
     @cached_property
     def modes(self) -> Modes:
-        return solve_modes(self.structure, self.damping, along=self.direction)
+        return solve_modes(self.structure, self.damping, along=self.direction, solver=self._solver)
 
     def nominal(self) -> FloatArray:
         """CQC with no shift."""
@@ -97,17 +99,20 @@ class AccidentalEccentricity:
 
     def icqc_by_sign(self, count: int | None = None) -> list[FloatArray]:
         """√(R² ± ΔR²), and zero where the first-order change exceeds R²."""
-        modes, rows, participation, nominal = self.modes, self._modal_rows, self._participation, self._nominal
+        modes, participation, ordinates, nominal = self.modes, self._participation, self._ordinates, self._nominal
         if count:
-            rows, participation = rows * modes.first(count)[..., None, :], participation * modes.first(count)
-            nominal = combine(rows * self._amplitudes[..., None, :], self._correlation)
+            participation, ordinates = participation * modes.first(count), ordinates * modes.first(count)
+            nominal = self._nominal_under(participation * ordinates)
         rate = project(mass_shift(self.structure, self.direction, self.distance, linear=True), modes.shapes)
         change, unit = covariance_rate(modes.frequency, modes.damping, participation, rate)
-        peak_factor = self._ordinates / np.sqrt(diagonal(unit))
-        scaled = rows * peak_factor[..., None, :]
-        square = bilinear(scaled, change)
+        peak_factor = ordinates / np.sqrt(diagonal(unit))
+        change = change * outer(peak_factor, peak_factor)
+        if self._compiled:
+            square = double_sums(modes, self.rows, np.ones(1), change)[0]
+        else:
+            square = bilinear(self._modal_rows, change)
         if (nominal == 0).any():  # Terms of repeated modes may cancel, and a root would magnify their rounding.
-            square = np.where(cancelled(np.abs(square), bilinear(np.abs(scaled), np.abs(change))), 0.0, square)
+            square = np.where(cancelled(square, bilinear(np.abs(self._modal_rows), np.abs(change))), 0.0, square)
         return [np.sqrt(np.maximum(nominal**2 + sign * square, 0.0)) for sign in (1, -1)]
 
     def exact(self) -> FloatArray:
@@ -120,7 +125,7 @@ class AccidentalEccentricity:
     def of_pattern(self, signs: FloatArray) -> FloatArray:
         """The CQC when each floor's mass moves by its own sign times αb."""
         shifted = shift_mass(self.structure, self.direction, signs * self.distance)
-        return self._cqc(solve_modes(shifted, self.damping, along=self.direction), shifted)
+        return self._cqc(self._solved(shifted), shifted)
 
     def subspace(self, count: int | None, *, at_least: bool = False) -> FloatArray:
         """As `exact`, with the shifted modes sought among the first `count` nominal ones that can be excited.
@@ -130,10 +135,10 @@ class AccidentalEccentricity:
         return np.maximum(*self.subspace_by_sign(count, at_least=at_least))
 
     def subspace_by_sign(self, count: int | None, *, at_least: bool = False) -> list[FloatArray]:
-        modes, keep = self.modes, chosen_modes(self.structure, self.modes, self.direction, count, at_least)
+        modes, keep = self.modes, self._chosen(count, at_least)
         peaks = []
-        for shifted in self._shifted_structures():
-            found = damped(shifted_modes(self.structure, shifted, modes, keep), shifted, self.damping)
+        for shifted in self._shifted_structures:
+            found = damped(shifted_modes(self.structure, shifted, modes, keep, self._solver), shifted, self.damping)
             load = shifted.loads[self.direction]
             left_out = times(self.structure.mass, times(modes.shapes, ~keep * times(modes.shapes.mT, load)))
             peaks.append(self._combined(found, found.participation(load - left_out)))
@@ -141,8 +146,7 @@ class AccidentalEccentricity:
 
     def subspace_too_small(self, count: int | None, *, at_least: bool = False) -> BoolArray:
         """Whether the modes of `subspace` hold too little of the mass, or of the inertia in twist."""
-        keep = chosen_modes(self.structure, self.modes, self.direction, count, at_least)
-        return holds_too_little(self.structure, self.modes, self.direction, keep)
+        return holds_too_little(self.structure, self.modes, self.direction, self._chosen(count, at_least))
 
     def static_torque(self) -> FloatArray:
         """The nominal CQC plus the static effect of floor torques αb·F.
@@ -165,9 +169,14 @@ class AccidentalEccentricity:
 
     def shifted(self) -> Iterator[tuple[Modes, Structure]]:
         """The modes and the building for each sign of the shift."""
-        for shifted in self._shifted_structures():
-            yield solve_modes(shifted, self.damping, along=self.direction), shifted
+        for shifted in self._shifted_structures:
+            yield self._solved(shifted), shifted
 
+    def _solved(self, shifted: Structure) -> Modes:
+        """The shift leaves the modes across the shaking as they are."""
+        return solve_modes(shifted, self.damping, along=self.direction, idle=self.modes.idle, solver=self._solver)
+
+    @cached_property
     def _shifted_structures(self) -> list[Structure]:
         return [shift_mass(self.structure, self.direction, sign * self.distance) for sign in (1, -1)]
 
@@ -176,8 +185,21 @@ class AccidentalEccentricity:
 
     def _combined(self, modes: Modes, participation: FloatArray) -> FloatArray:
         amplitudes = participation * spectral_displacement(self.spectrum, modes.frequency, modes.damping)
-        correlation = cqc_correlation(modes.frequency, modes.damping)
-        return combine(modes.modal_rows(self.rows), outer(amplitudes, amplitudes) * correlation)
+        if self._compiled:
+            return compiled_cqc(modes, self.rows, amplitudes)
+        return cqc(self.rows @ modes.shapes, modes.frequency, modes.damping, amplitudes)
+
+    @cached_property
+    def _chosen(self) -> Callable[[int | None, bool], BoolArray]:
+        return cache(partial(chosen_modes, self.structure, self.modes, self.direction))
+
+    @cached_property
+    def _compiled(self) -> bool:
+        return worth_compiling(self.structure)
+
+    @property
+    def _solver(self) -> Solver | None:
+        return compiled_eigenpairs if self._compiled else None
 
     @cached_property
     def distance(self) -> FloatArray:
@@ -206,4 +228,9 @@ class AccidentalEccentricity:
 
     @cached_property
     def _nominal(self) -> FloatArray:
-        return combine(self._modal_rows, outer(self._amplitudes, self._amplitudes) * self._correlation)
+        return self._nominal_under(self._amplitudes)
+
+    def _nominal_under(self, amplitudes: FloatArray) -> FloatArray:
+        if self._compiled:
+            return compiled_cqc(self.modes, self.rows, amplitudes)
+        return combine(self._modal_rows, outer(amplitudes, amplitudes) * self._correlation)

@@ -13,8 +13,9 @@ from rsa_kernels._arrays import (
     project,
     ratio,
 )
-from rsa_kernels.dynamics.modes import Modes, eigenpairs, static_solution
+from rsa_kernels.dynamics.modes import Modes, Solver, eigenpairs, static_solution
 from rsa_kernels.dynamics.repeated_modes import repeated
+from rsa_kernels.dynamics.sharing import shared
 from rsa_kernels.structures.buildings import floors_of
 from rsa_kernels.structures.floors import floor_masses, floor_movements
 from rsa_kernels.structures.model import Structure
@@ -27,6 +28,8 @@ _CLOSE = 1e-3
 _LEAST_SHARES = np.array([0.9, 0.8])
 #: A floor twists without inertia if the modes lack this share of its static twist: of all modes, and of the first ones.
 _ROUNDING, _MOSTLY_STATIC = 1e-6, 0.2
+#: Up to this ratio of the highest ω² to the lowest, flexibilities give every ω² to 1e-11.
+_WIDEST = 1e5
 
 
 def chosen_modes(
@@ -51,7 +54,9 @@ def holds_too_little(structure: Structure, modes: Modes, direction: str, keep: B
     return ((_mass_shares(structure, modes, direction) * expand(keep)).sum(axis=-2) < _LEAST_SHARES).any(axis=-1)
 
 
-def shifted_modes(structure: Structure, shifted: Structure, modes: Modes, keep: BoolArray) -> Modes:
+def shifted_modes(
+    structure: Structure, shifted: Structure, modes: Modes, keep: BoolArray, solver: Solver | None
+) -> Modes:
     """The undamped modes of the shifted building among the nominal ones to `keep`. The others stay as they are.
 
     A floor without inertia has no mode for the twist that a moved mass gives it, so its static twist is added.
@@ -59,7 +64,7 @@ def shifted_modes(structure: Structure, shifted: Structure, modes: Modes, keep: 
     shapes, frequency = modes.shapes, modes.frequency
     mass = np.eye(keep.shape[-1]) + project(shifted.mass - structure.mass, shapes) * outer(keep, keep)
     if (twists := _static_twists(structure, modes)) is None:
-        values, turn = eigenpairs(mass, diagonal_matrix(frequency**2))
+        values, turn = (solver or _by_flexibility)(mass, diagonal_matrix(frequency**2))
         return Modes(np.sqrt(values), shapes @ turn, 0 * values, None, modes.idle)
     # On these vectors K is the identity and M may be singular, so the modes are M's largest eigenvalues.
     units, inertia, count = shapes / frequency[..., None, :], shifted.mass @ twists, frequency.shape[-1]
@@ -68,6 +73,20 @@ def shifted_modes(structure: Structure, shifted: Structure, modes: Modes, keep: 
     flexibility, turn = (part[..., : -count - 1 : -1] for part in np.linalg.eigh(join(rows, -2)))
     found = flexibility**-0.5
     return Modes(found, join([units, twists]) @ turn * found[..., None, :], 0 * found, None, modes.idle)
+
+
+@shared
+def _by_flexibility(mass: FloatArray, stiffness: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """`eigenpairs` for a diagonal K, which needs no factor of M."""
+    units = diagonal(stiffness) ** -0.5
+    inverse, turn = np.linalg.eigh(mass * outer(units, units))
+    doubtful = ~(inverse[..., 0] * _WIDEST > inverse[..., -1])
+    values = 1 / np.where(expand(doubtful), 1.0, inverse[..., ::-1])
+    shapes = turn[..., ::-1] * outer(units, np.sqrt(values))
+    if doubtful.any():
+        given = (np.broadcast_to(own, shapes.shape)[doubtful] for own in (mass, stiffness))
+        values[doubtful], shapes[doubtful] = eigenpairs(*given)
+    return values, shapes
 
 
 def _static_twists(structure: Structure, modes: Modes) -> FloatArray | None:

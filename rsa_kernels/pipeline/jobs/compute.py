@@ -16,6 +16,7 @@ from typing import Any, cast
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, IntArray
+from rsa_kernels.dynamics.across_points import study_of
 from rsa_kernels.dynamics.sharing import sharing
 from rsa_kernels.errors import InputError
 from rsa_kernels.pipeline.jobs.batches import Batch, tiles
@@ -55,7 +56,8 @@ def _compute(store: Store, task: dict[str, Any], work: Work) -> None:
     read: Reads = {}
     validated = partial(validate, files=snapshots(store), models=Shelf.planned(store))
     start, began, name = 0, time.perf_counter(), work.name(task["key"])
-    with np.errstate(all="ignore"):  # Flagged points may divide by zero; what comes out is checked instead.
+    # Flagged points may divide by zero; what comes out is checked instead.
+    with np.errstate(all="ignore"), study_of(task["points"]):
         for box in work.boxes:
             for part in _compute_box(task, box, work.scope, start, validated, read):
                 groups.setdefault(repr(part.layout), []).append(part)

@@ -211,7 +211,7 @@ def _save_tasks(plan: StudyPlan, store: Store) -> None:
     paths = {column.dotted: column.path for column in columns_of(study.axes)}
     for block in plan.blocks:
         work = {"paths": paths, "batched": sorted(study.batched), "work": block.work.stored()}
-        write_json(store.task(block.name), shared | work | {"tile": tile_size(study)})
+        write_json(store.task(block.name), shared | work | {"tile": tile_size(study), "points": plan.points})
     own = {
         "name": study.name,
         "versions": plan.versions,
