@@ -27,9 +27,9 @@ from rsa_kernels.pipeline.store.plan import JOB_SECONDS, Plan
 _CLUSTER_JOBS = 100  # at a time, in the shipped profile
 #: Snakemake's words for a job that ended without Python's saying why, as compiled code or `os._exit` can make it.
 _CRASH = re.compile(
-    r"([^/ ]+\.log)\b.*(?:non-zero (exit status [2-9]\d?)\.|died with <Signals.(SIG(?:SEGV|ABRT|BUS|FPE|ILL)))"
+    r"([^/ ]+\.log)\b.*(?:non-zero (exit status [2-9]\d?)\.|died with <Signals.(SIG(?:SEGV|ABRT|BUS|FPE|ILL|KILL)))"
 )
-_CRASHED = "its process ended abruptly ({}). If it runs code of yours, try that by itself."
+_CRASHED = "its process ended abruptly ({}), perhaps for lack of memory. If it runs code of yours, try that alone."
 
 
 @dataclass(frozen=True)
