@@ -38,7 +38,8 @@ def test_a_second_run_and_edits_that_mean_nothing_rewrite_nothing(folder):
         {"a": spectrum(period=[0.2, 1], damping=[0.02, 0.05]) | {"title": "New", "plot": {"dpi": 60}}}, title="Also new"
     )
     assert counts(run()) == (0, 4)
-    assert {name.split("/")[-2] for name, _ in stamps().items() - before.items() if "/" in name} == {"figures"}
+    rewritten = {name.split("/")[1] for name, _ in stamps().items() - before.items() if "/" in name}
+    assert rewritten == {"figures", "findings.json"}
     assert "Also new" in (folder / "results/report.html").read_text()
 
 
