@@ -7,6 +7,7 @@ from decimal import Decimal, InvalidOperation
 _MARK = "\ue000"
 _BUILT_IN_FORMATS = (b"9", b"10")
 _HEADED = re.compile(r"^(?:%|per ?cent)$|[\[(]\s*(?:%|per ?cent)[^\[\]()]*[\])]$", re.IGNORECASE)
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?")
 _NUMBER_CELL = re.compile(rb'<c (r="\w+") s="(\d+)"(?: t="n")?>(?:<f\b[^>]*/>|<f\b[^>]*>[^<]*</f>)?<v>([^<]+)</v></c>')
 _OPEN_DOCUMENT_CELL = re.compile(rb'office:value-type="percentage" office:value="([^"]+)"')
 
@@ -44,6 +45,17 @@ def as_headed(rows: list[list[str]]) -> list[list[str]]:
             elif re.search(r"%|[^\W\d]{2}", heading := row[column][-100:]) and not re.match(r"[-+.\d#]", heading):
                 factor = 100 if _HEADED.search(heading) else 1
     return rows
+
+
+def doubtful_heading(rows: list[list[str]]) -> str | None:
+    """Where formats are not known: a heading in per cent whose numbers, all at most 1, may be shown as percentages."""
+    for column in zip(*rows):
+        if (start := next((index for index, cell in enumerate(column) if _HEADED.search(cell[-100:])), None)) is None:
+            continue
+        numbers = [abs(float(cell)) for cell in column[start:] if _NUMBER.fullmatch(cell)]
+        if 0 < max(numbers, default=0) <= 1:
+            return column[start]
+    return None
 
 
 def _times(number: str, factor: int) -> str:

@@ -40,6 +40,12 @@ def sheets(name: str, data: bytes, *, hidden: bool = False) -> dict[str, Cells]:
     except calamine.CalamineError as error:
         raise InputError(f"{name}: it cannot be read as a workbook ({error}). Save it again, or as CSV.") from None
     shown = {title: [[_shown(cell) for cell in row] for row in rows] for title, rows in found.items() if rows}
+    for title, rows in shown.items() if data.startswith(_OLD_EXCEL) else ():
+        if heading := percentages.doubtful_heading(rows):
+            raise InputError(
+                f"{name}/{title}: under '{heading}', 0.05 may be 0.05% or a cell that shows 5%, and the formats of "
+                "an .xls file cannot be read. Save it as .xlsx."
+            )
     return {title: percentages.as_headed(rows) for title, rows in shown.items()}
 
 

@@ -14,6 +14,7 @@ from support import BUILDING, EC8, KANAI_TAJIMI, computed, spectrum, update
 
 from rsa_kernels import InputError
 from rsa_kernels.inputs import workbooks
+from rsa_kernels.inputs.percentages import doubtful_heading
 from rsa_kernels.pipeline.jobs.tables import tabulate_study
 from rsa_kernels.pipeline.store.folder import Store
 
@@ -163,3 +164,8 @@ def test_a_column_of_numbers_stays_one_where_a_case_has_no_such_setting(folder):
     assert (found["motion.pga"].units, found["motion.ground"].values.tolist()) == ("m/s^2", ["B", ""])
     tabulate_study(Store.of("out"), "s")
     assert (folder / "out/s/tables/psa.csv").read_text().splitlines()[2].startswith("2,kanai_tajimi,,,0.01,")
+
+
+def test_small_numbers_under_a_per_cent_heading_are_doubted_where_formats_are_unknown():
+    assert doubtful_heading([["case", "damping [%]"], ["a", "0.05"], ["b", "0.02"]]) == "damping [%]"
+    assert doubtful_heading([["period", "damping [%]", "share [%]"], ["0.3", "0.5", "0"], ["0.4", "5", ""]]) is None
