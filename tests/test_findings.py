@@ -32,6 +32,12 @@ def rough(x, y, kind, seed):
     true = rng.choice([0.0, 1.0, 2.0], 2, p=[0.2, 0.4, 0.4])
     return {"load": {"quick": true * (1 + rng.normal(0, 0.03, 2)), "true": true}}
 
+def gaps(x, lacking):
+    return {"load": {"quick": 1.01, "true": 1.0} | ({lacking: np.nan} if x > 0.5 else {})}
+
+def valley(x):
+    return {"load": {"quick": 1 + 0.1 * (x > 0.9) - 0.5 * np.exp(-(((x - 0.3) / 0.05) ** 2)), "true": 1.0}}
+
 def small_part(x):
     return {"load": {"quick": [100 * (1 - x), 0.1], "true": [100, 1]}}
 """
@@ -155,6 +161,7 @@ def test_an_error_in_a_negligible_response_is_noted_and_does_not_lead(folder):
     assert found.findings["headline"]["worst"]["error"] == pytest.approx(-0.2)
     assert found.findings["errors"][0]["negligible"]["error"] == pytest.approx(-0.9)
     assert found.findings["safe"] == []
+    assert "Larger errors occur where the load is negligible" in found.said
     assert "−90% where it is negligible (0.1 for 1)" in found.page()
 
 
@@ -326,3 +333,11 @@ def test_a_structure_without_floors_leads_with_its_own_response(folder):
     structure["responses"] = [{"name": "sway", "dofs": [2], "unit": "m"}]
     found = Reported({"kind": "modal_response", "structure": structure, "motion": EC8})
     assert "sway" in found.findings["sentences"][0]
+
+
+@pytest.mark.parametrize("lacking", ["quick", "true"])
+def test_a_point_whose_error_is_unknown_is_not_called_safe(folder, lacking):
+    grid = {"parameters.x": [0.1, 0.2, 0.6, 0.7, 0.8]}
+    found = Reported(custom(folder, "gaps", parameters={"x": 0.0, "lacking": lacking}, grid=grid))
+    assert [own["where"] for own in found.findings["safe"]] == [{"parameters.x": [0.1, 0.2]}]
+    assert f"“{lacking}” gives no load for 3 of 5 points" in found.said

@@ -66,8 +66,9 @@ def _verdict_row(found: Findings, voice: Voice, own: Verdict) -> list[str]:
     if safe.whole:
         bounds = voice.bounds(safe.whole)
         where = [bounds or ("everywhere" if results.status.size > 1 else "yes")]
-        where += [f"{share(safe.whole.share)} of the points"] * bool(bounds) + ["grid too coarse"] * safe.coarse
+        where += [f"{share(safe.whole.share)} of the {voice.point}s"] * bool(bounds) + ["grid too coarse"] * safe.coarse
     where += [f"no value at {names.counted(own.undefined, 'point')}"] * bool(own.undefined)
+    where += [f"no reference at {names.counted(own.unchecked, 'point')}"] * bool(own.unchecked)
     response = "total " * ("part" in own.held) + names.response(own.response)
     if (reference := voice.reference(own.response)) != (found.lead and voice.reference(found.lead.verdict.response)):
         response += f"\nagainst {reference}"

@@ -42,6 +42,7 @@ class Verdict:
     within: int = 0
     real: int = 0  # points with an error that is beyond the tolerance, matters, and is no sampling noise
     undefined: int = 0  # points at which the reference has a value and the shortcut none
+    unchecked: int = 0  # points that did not fail, and at which the reference has no value
     total: float = 0.0
     count: int = 0
 
@@ -104,11 +105,14 @@ class Judge:
             found.add(walk, piece, values[best][walk.whole])
             due, matters = np.abs(reference) > 0, self._matters(reference[walk.whole], piece)
             noise = NOISE * walk.read(self._noise, piece)[0][walk.whole] if self._noise else None
+            unknown = np.isnan(reference[walk.whole]).all(axis=0) & (results.status.ravel()[piece.points] == 0)
             for own in verdicts:
                 at, error = (own.position, piece.points), errors[own.position]
                 missing = np.isnan(error) & due
                 beyond = (np.abs(error) > self._tolerance) | missing
-                anywhere[at], bad[at] = beyond.any(axis=0), beyond[walk.whole].any(axis=0)
+                unchecked = self._unchecked(unknown, values[own.position][walk.whole])
+                anywhere[at], bad[at] = beyond.any(axis=0) | unchecked, beyond[walk.whole].any(axis=0) | unchecked
+                own.unchecked += int(np.count_nonzero(unchecked))
                 own.undefined += int(np.count_nonzero(missing[walk.whole].any(axis=0)))
                 judged = ~np.isnan(error[walk.whole]).all(axis=0)
                 own.points += int(np.count_nonzero(judged))
@@ -136,6 +140,12 @@ class Judge:
             return values, errors, values[self._results.best_approach(self._name)]
         with np.errstate(all="ignore"):
             return values, errors, values[0] / (1 + errors[0])
+
+    def _unchecked(self, unknown: BoolArray, values: FloatArray) -> BoolArray:
+        """Of the points without a reference, all but those whose structure has no such response."""
+        if self._results.kind == "custom" or not unknown.any():
+            return unknown
+        return unknown & self._compared & (np.abs(values) > 0).any(axis=0)
 
     def _median_peak(self) -> float:
         """Of a few slabs across the study, which in all but large studies are the whole."""

@@ -33,6 +33,7 @@ def notes(found: Findings, voice: Voice, bounds: list[Coverage]) -> list[Note]:
     makers = (
         _search,
         _between,
+        _unjudged,
         _bias,
         _worst_pattern,
         _rigid,
@@ -49,8 +50,7 @@ def notes(found: Findings, voice: Voice, bounds: list[Coverage]) -> list[Note]:
 def flag_notes(flags: list[Flag], voice: Voice) -> list[Note]:
     results, found = voice.results, []
     for own in flags:
-        noun = "draws" if results.axes == (DRAW,) else "points"
-        count = f"{own.count:,} of {results.status.size:,} {noun} {'has' if own.count == 1 else 'have'}"
+        count = f"{own.count:,} of {results.status.size:,} {voice.point}s {'has' if own.count == 1 else 'have'}"
         opening = (
             f"{count} {'no result' if own.failed else 'a warning'}"
             if results.status.size > 1
@@ -103,6 +103,20 @@ def search_line(found: Findings, lead: Lead) -> str:
     at = f", at: {{{', '.join(f'{dim}: {word(label)}' for dim, label in held.items())}}}" * bool(held)
     goal = "least" if verdict.worst(found.tolerance) is verdict.low else "largest"
     return f"search: {{{goal}: {word(verdict.response + '_error')}{at}}}"
+
+
+def _unjudged(found: Findings, voice: Voice) -> Iterator[Note]:
+    """What the leading error leaves out."""
+    if not found.lead:
+        return
+    own = found.lead.verdict
+    what, total = names.response(own.response), found.results.status.size
+    for count, who in ((own.undefined, voice.approach(own.approach)), (own.unchecked, voice.reference(own.response))):
+        if count:
+            where = f"for {count:,} of {total:,} {voice.point}s" if total > 1 else "in places"
+            yield Note(f"{capital(who)} gives no {what} {where}, so nothing is called safe there.", True)
+    if own.slight and abs(own.slight.error) > max(map(abs, own.span)):
+        yield Note(f"Larger errors occur where the {what} is negligible; the table of errors gives the largest.")
 
 
 def _bias(found: Findings, voice: Voice) -> Iterator[Note]:

@@ -68,23 +68,25 @@ def _several(verdicts: list[Verdict]) -> str:
 def _safe(found: Findings, lead: Lead, voice: Voice) -> str:
     results, verdict, within = found.results, lead.verdict, f"within {PER_CENT(found.tolerance)}"
     shortcut, own = capital(voice.approach(verdict.approach)), found.of(verdict.approach)
+    at = "at" if voice.point == "point" else "in"
     if not lead.safe:
-        if max(map(abs, verdict.span)) <= found.tolerance and not verdict.undefined:
+        if max(map(abs, verdict.span)) <= found.tolerance and not verdict.undefined + verdict.unchecked:
             return f"{shortcut} gives {_several([verdict])} {within} wherever they are not negligible."
         each = "all " * (len(results.inner(verdict.response)) > 1)
         if results.status.size == 1:
             return f"{shortcut} does not keep {each}its {_several([verdict])} {within}."
-        return f"At no point does {voice.approach(verdict.approach)} keep {each}its {_several([verdict])} {within}."
+        never = f"{capital(at)} no {voice.point} does {voice.approach(verdict.approach)}"
+        return f"{never} keep {each}its {_several([verdict])} {within}."
     covered = [v for v in own if v.response in lead.covers]
     others = [v for v in found.verdicts if v.approach == verdict.approach and v.response not in lead.covers]
     others = [
         v for v in others if (v in own or roles.rank(results, v.response) == 2) and v.response not in roles.MEASURES
     ]
-    noun = "draws" if results.axes == (DRAW,) else "cases" if results.axes == (CASE,) else "points"
     if bounds := voice.bounds(lead.safe):
-        where = f" wherever {bounds} ({share(lead.safe.share)} of the {noun})"
+        opening = "in every draw where" if DRAW in results.axes else "wherever"  # The range is fitted to these draws.
+        where = f" {opening} {bounds} ({share(lead.safe.share)} of the {voice.point}s)"
     else:
-        where = f" at all {results.status.size:,} {noun}" * (results.status.size > 1)
+        where = f" {at} all {results.status.size:,} {voice.point}s" * (results.status.size > 1)
     but = f", but not {_several(others)}" if others else ""
     return f"{shortcut} gives {_several(covered)} {within}{where}{but}."
 

@@ -23,6 +23,11 @@ class Voice:
     system: str = "si"
     own: frozenset[str] = frozenset()  # axes that are a user's parameters, and mean what the user says
 
+    @property
+    def point(self) -> str:
+        """What one of the study's points is called."""
+        return self.results.axes[0] if self.results.axes in ((CASE,), (DRAW,)) else "point"
+
     def unit(self, name: str) -> Unit:
         """Of a variable."""
         results = self.results
