@@ -151,6 +151,12 @@ def test_findings_come_from_every_point_however_it_is_read(folder, monkeypatch):
     assert (headline["approach"], headline["response"], worst["error"]) == ("icqc", "drift", errors.min())
     assert (worst["value"], worst["reference"]) == (values.sel(approach="icqc"), values.sel(approach="exact"))
     assert f"{1000 * worst['value']:.3g} mm for {1000 * worst['reference']:.3g} mm" in found.said
+    high = found.data.drift.sel(
+        next(own for own in found.findings["errors"] if own["approach"] == "icqc")["largest"]["at"]
+    )
+    assert (
+        "too high ({:.3g} mm for {:.3g} mm)".format(*1000 * high.sel(approach=["icqc", "exact"]).values) in found.said
+    )
     assert found.data.torque_error.sel(approach="icqc").min() == -1  # It is in the table, and does not lead.
     assert found.findings["failed"] == {"impossible_structure": 4}
     assert "4 of 64 points have no result" in found.page().partition("<nav>")[0]
@@ -341,3 +347,20 @@ def test_a_point_whose_error_is_unknown_is_not_called_safe(folder, lacking):
     found = Reported(custom(folder, "gaps", parameters={"x": 0.0, "lacking": lacking}, grid=grid))
     assert [own["where"] for own in found.findings["safe"]] == [{"parameters.x": [0.1, 0.2]}]
     assert f"“{lacking}” gives no load for 3 of 5 points" in found.said
+
+
+@pytest.mark.parametrize("last", [0.8, 1.0])
+def test_no_sentence_reassures_where_a_search_found_worse(folder, last):
+    """On the grid the shortcut is exact, or at its last point 10% too high."""
+    search = {"least": "load_error", "evaluations": 100}
+    found = Reported(
+        custom(folder, "valley", parameters={"x": 0.0}, grid={"parameters.x": [0.0, 0.6, last]}, search=search)
+    )
+    assert found.findings["search"]["value"] == pytest.approx(-0.5, abs=0.01)
+    assert not re.search("safe side|At worst", found.said)
+    assert found.findings["sentences"][2].endswith("use “true”.")
+
+
+def test_a_search_for_something_else_leaves_the_warning_of_a_coarse_grid(folder):
+    found = Reported(example("search") | {"search": {"largest": "displacement", "evaluations": 100}})
+    assert "in place of the search, use search: {least: displacement_error" in found.said

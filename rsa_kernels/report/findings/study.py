@@ -123,14 +123,19 @@ class Findings:
         coarse = spacing.too_coarse(self.results, safe, self.ranges.inside(safe), errors, self.tolerance)
         return coarse or self.refuted(safe, own)
 
+    def searched(self, own: Verdict) -> float:
+        """The error that the search found in this shortcut and response, or else 0."""
+        search = self.search
+        if search and search.variable == f"{own.response}_error":
+            return search.value if search.at.get("approach", own.approach) == own.approach else 0.0
+        return 0.0
+
     def refuted(self, safe: SafeRange, own: Verdict) -> bool:
         """Whether the search found an error beyond the tolerance between the points of a safe range."""
-        search = self.search
-        if not search or search.variable != f"{own.response}_error" or not abs(search.value) > self.tolerance:
+        if not (search := self.search) or not abs(self.searched(own)) > self.tolerance:
             return False
         sides = [(search.at[name], side.kept, side.ordered) for name, side in safe.sides.items() if name in search.at]
-        inside = all(kept[0] <= at <= kept[1] if ordered else at in kept for at, kept, ordered in sides)
-        return inside and search.at.get("approach", own.approach) == own.approach
+        return all(kept[0] <= at <= kept[1] if ordered else at in kept for at, kept, ordered in sides)
 
     def _lead(self, verdict: Verdict, judge: Judge, survey: Survey) -> Lead:
         results, tolerance = self.results, self.tolerance
@@ -150,7 +155,7 @@ class Findings:
             lead.coarse = any(same) or (
                 verdict.response in lead.covers and self._too_coarse(lead.safe, verdict, survey)
             )
-        if not self.search:
+        if not (self.search and self.results.is_error(self.search.variable)):
             too_low = verdict.worst(tolerance) is verdict.low
             errors = survey.lows[verdict.position] if too_low else -survey.highs[verdict.position]
             lead.hiding = spacing.hides_worse(results, errors, tolerance) if verdict.real else []

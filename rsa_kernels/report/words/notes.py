@@ -86,7 +86,8 @@ def _between(found: Findings, voice: Voice) -> Iterator[Note]:
         doubt = ", and the safe range may not hold there" * lead.coarse
         axes = listed([voice.name(axis) for axis in lead.hiding])
         text = f"The grid is coarse in {axes}: a worse case may lie between its points{doubt}."
-        yield Note(f"{text} To look for it, add", True, search_line(found, lead))
+        verb = " in place of the search, use" if found.search else ", add"
+        yield Note(f"{text} To look for it{verb}", True, search_line(found, lead))
     elif lead.coarse:
         text = "The grid is too coarse to trust the safe range between its points."
         yield Note(text, True) if found.search else Note(f"{text} To test it, add", True, search_line(found, lead))
@@ -146,11 +147,11 @@ def _stationary_reference(found: Findings, voice: Voice) -> Iterator[Note]:
         return
     if own := next((v for v in found.verdicts if (v.response, v.approach) == (response, "monte_carlo")), None):
         low, high = map(signed, own.span)
-        yield Note(
-            f"Simulation's {names.response(response, several=True)} differ from that reference by {low} to {high}."
-        )
+        noise = ", which is within its sampling noise" * all(miss and miss.noise for miss in (own.low, own.high))
+        what = names.response(response, several=True)
+        yield Note(f"Simulation's {what} differ from random vibration by {low} to {high}{noise}.")
     else:
-        yield Note("That reference tends to lie above simulation; add `monte_carlo` to `approaches` to see how far.")
+        yield Note("Random vibration tends to lie above simulation; add `monte_carlo` to `approaches` to see how far.")
 
 
 def _peak_correction(found: Findings, voice: Voice) -> Iterator[Note]:

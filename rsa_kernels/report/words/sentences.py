@@ -32,7 +32,8 @@ def evidence(voice: Voice, response: str, miss: Miss, *, noise: bool = True) -> 
     """The two values, and where they are."""
     where = voice.where(miss.place, brief=True)
     return (
-        voice.pair(response, miss)
+        "a factor of " * (response.endswith("correction") and voice.results.kind == "spectrum_correction")
+        + voice.pair(response, miss)
         + f", at {where}" * bool(where)
         + "; within the sampling noise" * (noise and miss.noise)
     )
@@ -100,11 +101,11 @@ def _unsafe(found: Findings, lead: Lead, voice: Voice) -> str:
     real = any(own.real for own in found.of(verdict.approach))
     text = f"{capital(' '.join(opening))} {_several([verdict])} are up to {too_far(miss)}"
     text += f" ({evidence(voice, verdict.response, miss, noise=real)})"
-    if miss is verdict.low and verdict.span[1] > tolerance:
-        text += f" or {percent(verdict.span[1])} too high"
+    if miss is verdict.low and verdict.high and verdict.high.error > tolerance:
+        text += f" or {too_far(verdict.high)} ({voice.pair(verdict.response, verdict.high)})"
     if not real:
         return f"{text}; every such miss is within the sampling noise, so raise `samples` to tell."
-    if min(own.span[0] for own in found.of(verdict.approach)) >= -tolerance:
+    if min(found.searched(verdict), *(own.span[0] for own in found.of(verdict.approach))) >= -tolerance:
         return f"{text}, which is on the safe side; for closer values use {_advice(found, lead, voice)}."
     return f"{text}; use {_advice(found, lead, voice)}."
 
@@ -145,22 +146,29 @@ def _advice(found: Findings, lead: Lead, voice: Voice) -> str:
     for name in closest:
         if good_points(results, *(own.bad for own in found.of(name)))[fails].all():
             return f"{voice.approach(name)}, which keeps them within {PER_CENT(tolerance)} wherever this does not"
-    too_low = min(own.span[0] for own in found.of(lead.verdict.approach))
+    ends = [end for own in found.of(lead.verdict.approach) for end in own.span]
+    too_low = min(ends)
     for name in closest:
         low, high = spans[name]
-        if name in roles.RECOMMENDED or (low >= -tolerance > too_low):
-            return f"{voice.approach(name)} ({signed(low)} to {signed(high)}) or {reference}"
+        closer = max(-low, high) < max(map(abs, ends))
+        if (name in roles.RECOMMENDED and closer) or (low >= -tolerance > too_low):
+            return f"{voice.approach(name)} ({' to '.join(dict.fromkeys(map(signed, (low, high))))}) or {reference}"
     if closest and too_low < -tolerance:
         low = spans[closest[0]][0]
         if too_low / 2 < low < 0:
             return f"{reference}, or {voice.approach(closest[0])} if {percent(low, at_least=True)} too low will do"
-        return f"{reference}, since no other shortcut here is safe throughout"
+        others = {v.approach for v in found.verdicts if v.approach not in roles.CHECKS}
+        if all(any(v.span[0] < -tolerance or v.undefined for v in found.of(name)) for name in others):
+            return f"{reference}, since no other shortcut here is safe throughout"
     return reference
 
 
 def _others(found: Findings, lead: Lead, voice: Voice) -> str:
     """Where the leading shortcut is good: what is not."""
     tolerance, verdict = found.tolerance, lead.verdict
+    if abs(searched := found.searched(verdict)) > tolerance:
+        size = f"{percent(searched)} too {'low' if searched < 0 else 'high'}"
+        return f"But a search finds its {_several([verdict])} {size}; there, use {voice.reference(verdict.response)}."
     wrong = [v for v in found.verdicts if v.approach not in roles.ASIDE and max(map(abs, v.span)) > tolerance]
     wrong = [v for v in wrong if not roles.moves_with_ground(found.results, v.response)]
     wrong.sort(key=lambda v: (v.approach != verdict.approach, roles.rank(found.results, v.response), v.span[0]))
@@ -174,7 +182,8 @@ def _others(found: Findings, lead: Lead, voice: Voice) -> str:
         )
         return f"{opening} up to {too_far(miss)} ({evidence(voice, own.response, miss)}); {cure}."
     if (miss := verdict.worst(tolerance)) and abs(miss.error) >= 5e-5:
-        return f"At worst its {_several([verdict])} are {too_far(miss)} ({evidence(voice, verdict.response, miss)})."
+        opening = "At worst on the grid" if found.search else "At worst"
+        return f"{opening} its {_several([verdict])} are {too_far(miss)} ({evidence(voice, verdict.response, miss)})."
     return ""
 
 
