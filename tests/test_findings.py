@@ -230,6 +230,24 @@ def test_the_worst_pattern_is_not_taken_for_a_shortcut(folder):
     assert "safe side" not in found.said
 
 
+def test_where_the_worst_pattern_is_higher_is_marked_as_unsafe(folder, monkeypatch):
+    charts = {}
+    monkeypatch.setattr(
+        "rsa_kernels.report.study_page.draw_all", lambda drawn, *_: charts.update({c.name: c for c in drawn})
+    )
+    monkeypatch.setattr(Store, "publish", lambda *_: None)
+    grid = {"eccentricity": [0, 0.05], "frequency_ratio": [1.0, 1.3]}
+    study = ICQC | {"approaches": ["exact", "worst_pattern"], "outputs": {"variables": "displacement"}, "grid": grid}
+    data, plan = update_all({"studies": {"s": study}}, "out")["s"]
+    plot_study(store := Store.of("out"), "s")
+    (errors,) = read_json(store.product("s", "figures", plan.versions["figures"]) / "summary.json")["open_tables"]
+    assert (errors["unsafe"], errors["headings"][3]) == ([True], "most above")
+    assert charts["summary"].key.red_above and charts["edge_error_map"].key.red_above
+    # At the top storey's edge, where this map is usually held, the worst pattern adds nothing.
+    shown = charts["edge_error_map"].panels[0].marks[0].values
+    assert shown.max() == pytest.approx(100 * data.displacement_error.max().item())
+
+
 @pytest.mark.parametrize("samples", [None, 4])
 def test_the_peak_spectrum_is_recommended_with_and_without_simulation(folder, samples):
     study = {"kind": "spectrum_correction", "motion": KANAI_TAJIMI, "coherency": {"type": "loh_yeh"}}

@@ -38,14 +38,16 @@ def verdict_tables(found: Findings, voice: Voice) -> tuple[list[Table], list[Tab
     main += [v for v in verdicts if v not in main and lead.verdict.response in (v.response, "correction")]
     within = f"within {PER_CENT(found.tolerance)}"
     headings = ["shortcut", "response", "most too low", "most too high", f"all {within}"]
+    if checked := lead.verdict.approach in roles.CHECKS:
+        headings[:4] = "approach", "response", "most below", "most above"
 
     def of(name: str, own: list[Verdict]) -> list[Table]:
         rows = [_verdict_row(found, voice, verdict) for verdict in own[:_MOST_VERDICTS]]
-        return table(name, headings, rows, len(own), words=5, unsafe=[v.span[0] < -found.tolerance for v in own])
+        return table(name, headings, rows, len(own), words=5, unsafe=[v.unsafe(found.tolerance) for v in own])
 
-    return of(f"Errors against {voice.reference(lead.verdict.response)}", main), of(
-        "The other errors", [v for v in verdicts if v not in main]
-    )
+    return of(
+        f"{'Differences from' if checked else 'Errors against'} {voice.reference(lead.verdict.response)}", main
+    ), of("The other errors", [v for v in verdicts if v not in main])
 
 
 def _verdict_row(found: Findings, voice: Voice, own: Verdict) -> list[str]:
@@ -75,9 +77,9 @@ def _verdict_row(found: Findings, voice: Voice, own: Verdict) -> list[str]:
     response += "\nmostly the ground's own movement, which strains nothing" * roles.moves_with_ground(
         results, own.response
     )
-    shortcut = voice.value("approach", own.approach) + "\nno shortcut: it tests the reference" * (
-        own.approach in roles.CHECKS
-    )
+    shortcut = voice.value(
+        "approach", own.approach
+    ) + "\nno shortcut: where it is higher, the reference falls short" * (own.approach in roles.CHECKS)
     return [shortcut, response, cell(own.low, -1), cell(own.high, 1), "\n".join(where)]
 
 
@@ -122,7 +124,7 @@ def case_table(found: Findings, voice: Voice) -> list[Table]:
                 voice.where(place, brief=True),
             ]
         rows.append(row + [number(voice.unit(own).factor * float(peaks[own][case])) for own in shown])
-    unsafe = (worst[order] < -found.tolerance).tolist() if lead else []
+    unsafe = (roles.unsafe_sign(lead.verdict.approach) * worst[order] > found.tolerance).tolist() if lead else []
     return table(name, headings, rows, len(points), words=3 if lead else 1, unsafe=unsafe)
 
 

@@ -97,6 +97,7 @@ class Key:
     low: float = 0.0
     high: float = 1.0
     tolerance: float | None = None
+    red_above: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from rsa_kernels._arrays import FloatArray
 from rsa_kernels.report.figures import chart, of_views
 from rsa_kernels.report.figures.chart import Area, Cells, Chart, Line, Mark, Panel, Rule, Scale
 from rsa_kernels.report.figures.of_building import profile
+from rsa_kernels.report.findings import roles
 from rsa_kernels.report.findings.safety import SafeRange
 from rsa_kernels.report.findings.study import Findings
 from rsa_kernels.report.findings.verdicts import worst_of
@@ -30,9 +31,14 @@ class _Field:
     values: FloatArray
 
     @property
+    def checks(self) -> bool:
+        """Whether the values test the reference, which is then unsafe where they are high."""
+        return bool(self.found.lead and self.found.lead.verdict.approach in roles.CHECKS)
+
+    @property
     def title(self) -> str:
         words = names.response(self.name.removesuffix("_error") if self.found.lead else self.name)
-        return self.voice.unit(self.name).titled("error" if self.found.lead else words)
+        return self.voice.unit(self.name).titled("difference" if self.checks else "error" if self.found.lead else words)
 
     def over(self, axes: list[str], most: int) -> tuple[list[FloatArray], FloatArray]:
         """The axes' ascending values, and the worst over all other axes. Of too many values, runs are merged.
@@ -67,6 +73,8 @@ def headline(found: Findings, voice: Voice) -> Chart | None:
         field = _Field(found, voice, f"{main.name}_error", lead.worst[lead.verdict.approach])
         title = f"Worst error in {response}, by {voice.approach(lead.verdict.approach)}"
         title = "Error against simulation" if lead.verdict.approach == main.name else title
+        if field.checks:
+            title = f"{names.capital(response)} by {voice.approach(lead.verdict.approach)}, against {voice.reference(main.name)}"
     else:
         field, title = _Field(found, voice, main.name, main.peaks), f"Largest {response}"
     if np.isnan(field.values).all():
@@ -92,9 +100,12 @@ def headline(found: Findings, voice: Voice) -> Chart | None:
         shown, panel = numeric[:2], _map(field, *numeric[:2])
         cells = next(mark.values for mark in panel.marks if isinstance(mark, Cells))
         key = of_views.key_for(field.title, cells, found.tolerance if lead else None)
+        key = replace(key, red_above=field.checks)
     else:
         shown, panel = numeric[:1], _curves(field, numeric[0])
-        title = f"Worst error in {response}" if lead and lead.verdict.approach != main.name else title
+        title = (
+            f"Worst error in {response}" if lead and lead.verdict.approach != main.name and not field.checks else title
+        )
     others = [voice.name(axis) for axis in axes if axis not in shown]
     return Chart(NAME, title + f", over every {names.listed(others)}" * bool(others), "", [panel], key=key, small=True)
 
@@ -143,7 +154,8 @@ def _ranked(field: _Field, axis: str) -> Panel:
     places, values, marks = np.arange(len(order)), values[order], list[Mark]()
     if field.found.lead:
         marks.append(of_views.tolerance_strip(field.found.tolerance, vertical=True))
-    for own, colour in ((values < 0, chart.COLOURS[1]), (values >= 0, chart.COLOURS[0])):
+    unsafe = values > 0 if field.checks else values < 0
+    for own, colour in ((unsafe, chart.COLOURS[1]), (~unsafe, chart.COLOURS[0])):
         marks.append(Area(chart.bars(places[own], 0, values[own], 0.7, lying=True), colour))
     texts = [names.short(field.voice.label(axis, at), 16) for at in order]
     count = len(field.found.results.labels[axis])

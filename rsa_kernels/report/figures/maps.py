@@ -72,7 +72,7 @@ def blanks(cells: Cells) -> dict[str, str]:
 def colour_bar(sheet: Sheet, key: Key, layout: Layout) -> None:
     bottom, top = layout.boxes[-1][1], layout.boxes[0][1] + layout.boxes[0][3]
     left, right = layout.size[0] - layout.line * np.array([4.4, 3.7])
-    colours = _RED_TO_BLUE if key.tolerance else _colours(np.linspace(key.low, key.high, 64), key)
+    colours = _stepped(key) if key.tolerance else _colours(np.linspace(key.low, key.high, 64), key)
     sheet.cells(np.array([left, right]), np.linspace(bottom, top, len(colours) + 1), colours[:, None])
     outline = np.c_[[left, right, right, left, left], [bottom, bottom, top, top, bottom]]
     sheet.stroke(outline, Line((), (), "#888888", width=0.4))
@@ -87,9 +87,13 @@ def colour_bar(sheet: Sheet, key: Key, layout: Layout) -> None:
     sheet.write((layout.size[0] - 0.5 * layout.line, (top + bottom) / 2), title, layout.font, turned=True)
 
 
+def _stepped(key: Key) -> FloatArray:
+    return np.asarray(_RED_TO_BLUE[::-1] if key.red_above else _RED_TO_BLUE)
+
+
 def _colours(values: FloatArray, key: Key) -> FloatArray:
     if key.tolerance:
-        return _RED_TO_BLUE[np.searchsorted(_STEPS * key.tolerance, values)]
+        return _stepped(key)[np.searchsorted(_STEPS * key.tolerance, values)]
     return np.asarray(mpl.colormaps["viridis"]((values - key.low) / (key.high - key.low)))
 
 

@@ -9,6 +9,7 @@ from rsa_kernels._arrays import FloatArray
 from rsa_kernels.report.figures import chart
 from rsa_kernels.report.figures.chart import Area, Cells, Chart, Key, Line, Mark, Panel, Rule, Scale
 from rsa_kernels.report.figures.views import View
+from rsa_kernels.report.findings import roles
 from rsa_kernels.report.findings.study import Findings
 from rsa_kernels.report.words import names
 from rsa_kernels.report.words.quantities import PER_CENT, number, signed
@@ -25,6 +26,9 @@ def chart_of(view: View, found: Findings) -> Chart:
     titles = (voice.named(view.roles[0], text) if view.roles[0] else "" for text in view.texts(0))
     room = 80 // min(len(panels), columns)
     key = key_for(title, values, found.tolerance if view.is_error else None) if view.style == "map" else None
+    if key and "approach" in view.index:
+        shown = (view.results.labels["approach"][at] for at in view.index["approach"])
+        key = replace(key, red_above=all(own in roles.CHECKS for own in shown))
     panels = [
         replace(panel, title=textwrap.fill(names.short(text, 2 * room - 6), room))
         for panel, text in zip(panels, titles)

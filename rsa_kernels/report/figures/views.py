@@ -1,6 +1,6 @@
 """Fitting a kind's figures to a grid: which dimension goes where, and at what value the others are held."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -157,9 +157,18 @@ def _view(found: Findings, voice: Voice, figure: Figure, at: dict[str, Any]) -> 
         if not (roof and dim == "storey"):
             index[dim] = np.array([chosen.get(dim, usual[dim] if usual.get(dim) in index[dim] else index[dim][0])])
     view = View(voice, figure, style, roles, index, roof)
+    if view.is_error and (pinned := figure.select.keys() & set(held) - {"approach"}) and _is_blank(view, found):
+        free = replace(figure, select={dim: own for dim, own in figure.select.items() if dim not in pinned})
+        if (worst := _view(found, voice, free, at)) and not _is_blank(worst, found):
+            return worst
     if roles[0] in results.axes and ((values := view.values(name)) == values[:1]).all():  # One panel says it all.
         return View(voice, figure, style, (None, *roles[1:]), index | {str(roles[0]): index[str(roles[0])][:1]}, roof)
     return view
+
+
+def _is_blank(view: View, found: Findings) -> bool:
+    """Whether its errors are all too small to take a colour."""
+    return not (np.abs(view.values(view.figure.variable)) > found.tolerance / 5).any()
 
 
 def _roles(

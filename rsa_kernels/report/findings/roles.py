@@ -37,6 +37,11 @@ CORRECTED = ("correction", "spectrum")
 WHOLE = {"part": "total", "source": "combined"}
 
 
+def unsafe_sign(approach: str) -> int:
+    """A shortcut is unsafe below the reference. Where a check lies above it, the reference itself falls short."""
+    return 1 if approach in CHECKS else -1
+
+
 def whole(results: Results, name: str) -> Place:
     """Where a variable is the whole response, along dimensions that also hold its parts."""
     parted = (dim for dim in results.inner(name) if len(results.labels[dim]) > 1)

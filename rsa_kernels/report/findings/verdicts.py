@@ -54,6 +54,9 @@ class Verdict:
     def span(self) -> tuple[float, float]:
         return (self.low.error, self.high.error) if self.low and self.high else (0.0, 0.0)
 
+    def unsafe(self, tolerance: float) -> bool:
+        return max(roles.unsafe_sign(self.approach) * end for end in self.span) > tolerance
+
     def worst(self, tolerance: float) -> Miss | None:
         """An unconservative error beyond the tolerance comes before any conservative one."""
         low, high = self.span

@@ -204,13 +204,13 @@ def _draws(found: Findings, voice: Voice) -> Iterator[Note]:
     if lead:
         worst = lead.worst[lead.verdict.approach].reshape(results.status.shape)
         others = tuple(at for at, axis in enumerate(results.axes) if axis != DRAW)
-        low, known = np.any(worst < -found.tolerance, others), np.any(~np.isnan(worst), others)
+        sign = roles.unsafe_sign(lead.verdict.approach)
+        low, known = np.any(sign * worst > found.tolerance, others), np.any(~np.isnan(worst), others)
         count = f"{share(low.sum() / max(1, known.sum()))} of the draws" + " that have a result" * bool(
             results.status.any()
         )
-        yield Note(
-            f"In {count}, its {names.response(main.name)} is over {PER_CENT(found.tolerance)} too low somewhere."
-        )
+        side = "too low" if sign < 0 else f"above {voice.reference(main.name)}"
+        yield Note(f"In {count}, its {names.response(main.name)} is over {PER_CENT(found.tolerance)} {side} somewhere.")
     if f"{name}_sobol" in results.names:
         total = results.at(f"{name}_sobol", place, "effect", "factor")[1]
         if np.isfinite(total).any():

@@ -116,7 +116,7 @@ def _check(found: Findings, lead: Lead, voice: Voice) -> list[str]:
     check = voice.approach(verdict.approach)
     said = [f"How far does {check} lie from {reference}{_scope(voice)}?", _safe(found, lead, voice)]
     if verdict.approach == "worst_pattern":
-        said[0] = f"What changes{_scope(voice)} if each floor's mass may shift either way, and not all alike?"
+        said[0] = f"How much does it add to let each floor's mass shift its own way{_scope(voice)}?"
     if miss := verdict.high if verdict.span[1] > min(found.tolerance, -verdict.span[0]) else verdict.low:
         size = f"{percent(miss.error)} {'larger' if miss.error > 0 else 'smaller'} than by {reference}"
         short = ", which falls short there" * (miss.error > found.tolerance and not miss.noise)
