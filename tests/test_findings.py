@@ -382,3 +382,12 @@ def test_no_sentence_reassures_where_a_search_found_worse(folder, last):
 def test_a_search_for_something_else_leaves_the_warning_of_a_coarse_grid(folder):
     found = Reported(example("search") | {"search": {"largest": "displacement", "evaluations": 100}})
     assert "in place of the search, use search: {least: displacement_error" in found.said
+
+
+def test_draws_that_lack_a_value_are_counted_beside_its_statistics(folder):
+    random = {"draws": 16, "sensitivity": True, "settings": {"storeys": {"uniform": [1, 4]}}}
+    found = Reported(ICQC | {"approaches": "exact", "outputs": {"variables": "displacement"}, "random": random})
+    tallest = (found.data.storeys == 4).sum().item()
+    assert f"leave out up to {16 - tallest} of 16 draws" in found.said
+    assert "There are no Sobol' indices" in found.said
+    assert found.summary["open_tables"][-1]["rows"][0][0].endswith(f"from {tallest} of 16 draws")

@@ -152,6 +152,8 @@ def statistics_table(found: Findings, voice: Voice) -> list[Table]:
             held = voice.where(
                 {dim: at for dim, at in place.items() if dim != DRAW and dim in results.dims(name)}, brief=True
             )
+            known = ~np.isnan(results.at(name, place, DRAW))
+            held = ", ".join(filter(None, [held, f"from {known.sum():,} of {known.size:,} draws" * (not known.all())]))
             cells = [f"{number(value)}\n± {number(float(f'{error:.2g}'))}" for value, error in zip(values, errors)]
             rows.append([f"{unit.titled(words)}\n{held}".strip(), *cells])
     return table(

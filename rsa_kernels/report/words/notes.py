@@ -42,6 +42,7 @@ def notes(found: Findings, voice: Voice, bounds: list[Coverage]) -> list[Note]:
         _governing,
         _torsion,
         _draws,
+        _left_out,
         _source,
     )
     return [*(note for maker in makers for note in maker(found, voice)), *_bounds(bounds, voice)]
@@ -215,11 +216,25 @@ def _draws(found: Findings, voice: Voice) -> Iterator[Note]:
         total = results.at(f"{name}_sobol", place, "effect", "factor")[1]
         if np.isfinite(total).any():
             factor = voice.name(results.labels["factor"][int(np.nanargmax(total))])
-            yield Note(
-                f"{'The error' if lead else 'It'} depends most on {factor} (total Sobol' index {np.nanmax(total):.2f})."
-            )
-        elif results.status.any():
-            yield Note("Too many draws failed for Sobol' indices.", True)
+            several = len(results.axes) > 1 or set(results.inner(name)) - {"approach"}
+            there = f", where it is {'worst' if lead else 'largest'}" * bool(several)
+            index = f"total Sobol' index {np.nanmax(total):.2f}{there}"
+            yield Note(f"{'The error' if lead else 'It'} depends most on {factor} ({index}).")
+        elif np.nanstd(values := results.at(name, place, DRAW)) > 1e-9 * np.nanmax(np.abs(values)):
+            yield Note("There are no Sobol' indices, since too many of the points that they need have no value.", True)
+
+
+def _left_out(found: Findings, voice: Voice) -> Iterator[Note]:
+    """Draws that did not fail can still lack a value, such as a storey."""
+    results = found.results
+    if DRAW not in results.axes:
+        return
+    kept = (name for name in found.extents if f"{name}_statistics" in results.names)
+    counts = {name: getattr(results.dataset[f"{name}_statistics"], "most_draws_left_out", 0) for name in kept}
+    name = max(counts, key=counts.__getitem__, default=None)
+    if name and counts[name] > np.max(results.dataset["draws_failed"][...]):
+        some = f"up to {counts[name]:,} of {len(results.labels[DRAW]):,} draws"
+        yield Note(f"The statistics of {names.response(name)} leave out {some}, which lack that value.", True)
 
 
 def _source(found: Findings, voice: Voice) -> Iterator[Note]:
