@@ -182,6 +182,13 @@ def test_a_bridge_leads_with_a_force(folder):
     found.check_ranges()
 
 
+def test_a_place_along_the_deck_has_its_unit(folder):
+    bridge = {"type": "bridge", "spans": 2, "period": 1.0, "mass_per_length": 1e4, "separation": 50, "along_deck": True}
+    study = {"kind": "multi_support", "structure": bridge, "motion": CLOUGH_PENZIEN, "coherency": {"type": "loh_yeh"}}
+    found = Reported(study | {"wave_speed": 400, "outputs": {"variables": "deck_moment"}})
+    assert f"station {found.findings['headline']['worst']['at']['station']:.3g} spans" in found.said
+
+
 def test_an_error_within_the_sampling_noise_is_called_so(folder):
     study = {"kind": "modal_response", "structure": BUILDING, "motion": KANAI_TAJIMI, "samples": 6}
     found = Reported(study | {"approaches": ["abs", "cqc", "time_history"], "outputs": {"variables": "drift"}})

@@ -39,6 +39,8 @@ class Voice:
         """Of a dimension, or of a setting beside one."""
         if self._key(dim) in _IN_PER_CENT:
             return PER_CENT
+        if (dim, self.results.kind) == ("station", "multi_support"):
+            return Unit(1.0, "spans")
         return unit_for(self.results.unit(dim), self.system, long=True)
 
     def name(self, dim: str) -> str:
