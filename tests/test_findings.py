@@ -398,3 +398,17 @@ def test_draws_that_lack_a_value_are_counted_beside_its_statistics(folder):
     assert f"leave out up to {16 - tallest} of 16 draws" in found.said
     assert "There are no Sobol' indices" in found.said
     assert found.summary["open_tables"][-1]["rows"][0][0].endswith(f"from {tallest} of 16 draws")
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {},
+        {"structure": BUILDING | {"eccentricity": -0.15}, "outputs": {"storeys": [2, 3], "locations": ["edge_plus"]}},
+        {"approaches": "icqc", "grid": {"damping": [0.02]}},
+    ],
+)
+def test_the_governing_shift_is_named_without_the_interval(folder, more):
+    notes = [Reported(ICQC | more | {"interval": interval}).findings["notes"] for interval in (False, True)]
+    assert notes[0] == notes[1]
+    assert "".join(notes[0]).count("mass shifted") == 3

@@ -27,12 +27,13 @@ from rsa_kernels.report.findings.record import record
 from rsa_kernels.report.findings.study import Findings
 from rsa_kernels.report.modes import BuildingModes, building_modes
 from rsa_kernels.report.reproduce import study_text
-from rsa_kernels.report.results import DRAW, Results
+from rsa_kernels.report.results import DRAW, Place, Results
+from rsa_kernels.report.shifts import governing_shifts
 from rsa_kernels.report.words.notes import Note, flag_notes, notes
 from rsa_kernels.report.words.sentences import sentences
 from rsa_kernels.report.words.state import state
 from rsa_kernels.report.words.voice import Voice
-from rsa_kernels.studies.base import Plot
+from rsa_kernels.studies.base import Plot, Study
 from rsa_kernels.studies.contract import REASONS
 from rsa_kernels.studies.kinds.custom import FAILURE_NOTE
 from rsa_kernels.studies.registry import KINDS
@@ -57,7 +58,9 @@ def plot_study(store: Store, study: str) -> None:
             views(found, voice, kind.FIGURES, options.at),
             printed.beside_printed(results, task["settings"]),
         )
-        sketch, modes = _inputs(store, task, voice)
+        study_there = _at_middle(store, task, results)
+        sketch, modes = _inputs(study_there, voice)
+        found.shifts = governing_shifts(found, study_there)
         leading = list(_leading_charts(found, voice, modes, beside))
         charts = _named_apart([*leading, *(chart_of(view, found) for view in fitted), *filter(None, [sketch])])
         small = headline.headline(found, voice)
@@ -135,13 +138,19 @@ def _about(task: dict[str, Any], voice: Voice) -> dict[str, Any]:
     }
 
 
-def _inputs(store: Store, task: dict[str, Any], voice: Voice) -> tuple[Chart | None, BuildingModes | None]:
-    """The sketch of the study's middle point; and its modes, if it is the only one."""
-    results = voice.results
-    middle = results.middle if (results.status == 0).any() else dict.fromkeys(results.axes, 0)
-    axes = map(Axis.restored, task["axes"])
+def _middle(results: Results) -> Place:
+    return results.middle if (results.status == 0).any() else dict.fromkeys(results.axes, 0)
+
+
+def _at_middle(store: Store, task: dict[str, Any], results: Results) -> Study:
+    middle, axes = _middle(results), map(Axis.restored, task["axes"])
     values = ((own.path, own.values[middle[axis.name]]) for axis in axes for own in axis.columns)
-    study = validate(with_values(task["definition"], values), snapshots(store), Shelf.planned(store))
+    return validate(with_values(task["definition"], values), snapshots(store), Shelf.planned(store))
+
+
+def _inputs(study: Study, voice: Voice) -> tuple[Chart | None, BuildingModes | None]:
+    """The sketch of the study's middle point; and its modes, if it is the only one."""
+    results, middle = voice.results, _middle(voice.results)
     structure = study.model() if isinstance(study, WithStructure) else None
     if (structure and not np.all(structure.possible)) or not study.input_motions():
         return None, None

@@ -54,6 +54,8 @@ class Findings:
         self.safe: dict[tuple[str, str], Safe] = {}
         self.extents: dict[str, Extent] = {}
         self.lead: Lead | None = None
+        #: For one building, by response: the shift of the mass that governs. None if that is not known.
+        self.shifts: dict[str, str] | None = {}
         compared = [name for name in results.by_point if results.is_error(f"{name}_error")]
         best: tuple[Verdict, Judge, Survey] | None = None
         for name in sorted(compared, key=lambda name: name.removesuffix("_rms") in roles.SIDE_EFFECTS):

@@ -172,16 +172,13 @@ def _governing(found: Findings, voice: Voice) -> Iterator[Note]:
     if results.status.size > 1 or not shown or (not found.lead and len(shown) == 1):
         return
     for name in shown:
-        own, case = found.extents[name], ""
-        if (shifted := f"{name}_shifted") in results.names and "shift" in results.dims(shifted):
-            values = results.at(shifted, own.place | {"approach": results.best_approach(name)}, "shift")
-            if np.isfinite(values).all() and np.ptp(values) > 1e-9 * values.max():
-                case = f"mass shifted {voice.label('shift', int(values.argmax()))}"
-        where = ", ".join(filter(None, [voice.where(own.place, brief=True), case]))
+        own, shift = found.extents[name], (found.shifts or {}).get(name)
+        case = shift and f"mass shifted {voice.value('shift', shift)}"
+        where = ", ".join(filter(None, [voice.where(own.place, brief=True), case])) * bool(own.high)
         parts.append(f"{names.response(name)} {voice.unit(name)(own.high)}" + f" ({where})" * bool(where))
     compared = "approach" in results.dims(shown[0])
     by = f", by {voice.approach(results.labels['approach'][results.best_approach(shown[0])])}" if compared else ""
-    unnamed = results.kind == "icqc" and "shift" not in results.labels
+    unnamed = found.shifts is None
     hint = " To name the shift of the mass that governs, add" * unnamed
     yield Note(f"Governing{by}: {'; '.join(parts)}.{hint}", line="interval: true" * unnamed)
 
