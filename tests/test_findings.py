@@ -16,6 +16,7 @@ from support import BUILDING, CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, example, update
 from rsa_kernels.pipeline.jobs.slabs import slabs
 from rsa_kernels.pipeline.jobs.tables import tabulate_study
 from rsa_kernels.pipeline.store.folder import Store, read_json
+from rsa_kernels.report.figures.gallery import draw_all
 from rsa_kernels.report.page import write_report
 from rsa_kernels.report.study_page import plot_study
 from rsa_kernels.report.words.quantities import number, unit_for
@@ -239,20 +240,20 @@ def test_the_worst_pattern_is_not_taken_for_a_shortcut(folder):
 
 def test_where_the_worst_pattern_is_higher_is_marked_as_unsafe(folder, monkeypatch):
     charts = {}
-    monkeypatch.setattr(
-        "rsa_kernels.report.study_page.draw_all", lambda drawn, *_: charts.update({c.name: c for c in drawn})
-    )
-    monkeypatch.setattr(Store, "publish", lambda *_: None)
+
+    def noted(drawn, *more):
+        charts.update({own.name: own for own in drawn})
+        draw_all(drawn, *more)
+
+    monkeypatch.setattr("rsa_kernels.report.study_page.draw_all", noted)
     grid = {"eccentricity": [0, 0.05], "frequency_ratio": [1.0, 1.3]}
     study = ICQC | {"approaches": ["exact", "worst_pattern"], "outputs": {"variables": "displacement"}, "grid": grid}
-    data, plan = update_all({"studies": {"s": study}}, "out")["s"]
-    plot_study(store := Store.of("out"), "s")
-    (errors,) = read_json(store.product("s", "figures", plan.versions["figures"]) / "summary.json")["open_tables"]
+    (errors,) = (found := Reported(study)).summary["open_tables"]
     assert (errors["unsafe"], errors["headings"][3]) == ([True], "most above")
     assert charts["summary"].key.red_above and charts["edge_error_map"].key.red_above
     # At the top storey's edge, where this map is usually held, the worst pattern adds nothing.
     shown = charts["edge_error_map"].panels[0].marks[0].values
-    assert shown.max() == pytest.approx(100 * data.displacement_error.max().item())
+    assert shown.max() == pytest.approx(100 * found.data.displacement_error.max().item())
 
 
 @pytest.mark.parametrize("samples", [None, 4])
@@ -392,7 +393,11 @@ def test_a_search_for_something_else_leaves_the_warning_of_a_coarse_grid(folder)
 
 
 def test_draws_that_lack_a_value_are_counted_beside_its_statistics(folder):
-    random = {"draws": 16, "sensitivity": True, "settings": {"storeys": {"uniform": [1, 4]}}}
+    random = {
+        "draws": 16,
+        "sensitivity": True,
+        "settings": {"storeys": {"uniform": [1, 4]}, "pga": {"uniform": [2, 4]}},
+    }
     found = Reported(ICQC | {"approaches": "exact", "outputs": {"variables": "displacement"}, "random": random})
     tallest = (found.data.storeys == 4).sum().item()
     assert f"leave out up to {16 - tallest} of 16 draws" in found.said

@@ -21,7 +21,7 @@ def governing_shifts(found: Findings, study: Study) -> dict[str, str] | None:
     results = found.results
     if results.kind != "icqc" or results.status.size > 1 or "approach" not in results.labels:
         return {}
-    names = [name for name in found.extents if results.reference(name) and not name.startswith("torsion_")]
+    names = [name for name in found.extents if results.reference(name)]
     if not names or (approach := results.labels["approach"][best := results.best_approach(names[0])]) not in _SIGNED:
         return {}
     if "shift" in results.labels:
@@ -41,8 +41,8 @@ def governing_shifts(found: Findings, study: Study) -> dict[str, str] | None:
     values, peaks = study.compute(layout).values, {}
     for name, own in wanted.items():
         place = found.extents[name].place
-        index = (whole.labels[dim].index(results.labels[dim][place[dim]]) for dim in own.dims[2:])
-        peaks[name] = values[f"{name}_shifted"][0, :, *index]
+        index = [whole.labels[dim].index(results.labels[dim][place[dim]]) for dim in own.dims[2:]]
+        peaks[name] = np.asarray(values[f"{name}_shifted"])[0][:, *index]
     return _largest(peaks, whole.labels["shift"])
 
 

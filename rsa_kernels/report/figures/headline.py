@@ -74,7 +74,8 @@ def headline(found: Findings, voice: Voice) -> Chart | None:
         title = f"Worst error in {response}, by {voice.approach(lead.verdict.approach)}"
         title = "Error against simulation" if lead.verdict.approach == main.name else title
         if field.checks:
-            title = f"{names.capital(response)} by {voice.approach(lead.verdict.approach)}, against {voice.reference(main.name)}"
+            by = voice.approach(lead.verdict.approach)
+            title = f"{names.capital(response)} by {by}, against {voice.reference(main.name)}"
     else:
         field, title = _Field(found, voice, main.name, main.peaks), f"Largest {response}"
     if np.isnan(field.values).all():

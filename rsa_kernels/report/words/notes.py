@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsa_kernels._arrays import FloatArray
 from rsa_kernels.report.findings import asides, roles
 from rsa_kernels.report.findings.asides import Coverage, Flag
 from rsa_kernels.report.findings.study import Findings, Lead
@@ -217,8 +218,12 @@ def _draws(found: Findings, voice: Voice) -> Iterator[Note]:
             there = f", where it is {'worst' if lead else 'largest'}" * bool(several)
             index = f"total Sobol' index {np.nanmax(total):.2f}{there}"
             yield Note(f"{'The error' if lead else 'It'} depends most on {factor} ({index}).")
-        elif np.nanstd(values := results.at(name, place, DRAW)) > 1e-9 * np.nanmax(np.abs(values)):
+        elif _varies(results.at(name, place, DRAW)):
             yield Note("There are no Sobol' indices, since too many of the points that they need have no value.", True)
+
+
+def _varies(values: FloatArray) -> bool:
+    return bool(np.fmax.reduce(values) - np.fmin.reduce(values) > 1e-9 * np.fmax.reduce(np.abs(values)))
 
 
 def _left_out(found: Findings, voice: Voice) -> Iterator[Note]:
