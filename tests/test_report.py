@@ -2,11 +2,24 @@
 
 import json
 import re
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import BUILDING, CLOUGH_PENZIEN, EC8, KANAI_TAJIMI, command, example, run, spectrum, update, write
+from support import (
+    BUILDING,
+    CLOUGH_PENZIEN,
+    EC8,
+    KANAI_TAJIMI,
+    command,
+    example,
+    run,
+    spectrum,
+    update,
+    update_all,
+    write,
+)
 
 import rsa_kernels
 from rsa_kernels.pipeline.jobs.tables import tabulate_study
@@ -171,3 +184,26 @@ def test_the_page_works_offline_and_its_sliders_show_the_dataset(folder, need, p
         tab.reload()
         assert tab.evaluate("document.documentElement.scrollWidth") <= 390
         assert trouble == []
+
+
+def test_six_studies_print_on_one_summary_page_and_twelve_in_all(folder, program):
+    """As many as the default has, each with three long sentences, a warning and a map."""
+    browser, reader = program("chromium"), program("pdftotext")
+    grid = {"eccentricity": [0, 0.1, 0.3], "frequency_ratio": [0.8, 1, 2]}
+    study = ICQC | {"approaches": ["icqc", "exact"], "outputs": {"variables": ["shear", "torque"]}, "grid": grid}
+    names = [f"study_{at}" for at in range(1, 7)]
+    update_all({"studies": dict.fromkeys(names, study)}, "out")
+    for name in names:
+        plot_study(store := Store.of("out"), name)
+        tabulate_study(store, name)
+    page.write_report(store)
+    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--no-pdf-header-footer"]
+    flags += [f"--user-data-dir={folder / 'browser'}", f"--print-to-pdf={folder / 'report.pdf'}"]
+    subprocess.run(
+        [browser, *flags, (folder / "out/report.html").as_uri()], check=True, capture_output=True, timeout=120
+    )
+    pages = subprocess.check_output([reader, "report.pdf", "-"], text=True).split("\f")[:-1]
+    assert pages[0].count("To look for it") == pages[0].count("Worst error in shear") == 6
+    assert pages[1].startswith("Contents")
+    assert len(pages) <= 12
+    assert "To reproduce" not in "".join(pages)
