@@ -1,5 +1,6 @@
 """Array types, and the few operations on stacks of matrices that every kernel needs."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -79,6 +80,14 @@ def join(arrays: list[FloatArray], axis: int = -1) -> FloatArray:
 
 def stack(arrays: list[FloatArray], axis: int) -> FloatArray:
     return np.stack(np.broadcast_arrays(*arrays), axis)
+
+
+def picked(array: FloatArray, places: IntArray, inner: int = 0) -> FloatArray:
+    """The entries at (..., place) along the axis before the last `inner`. It copies whole rows, and so is quick."""
+    axis = array.ndim - 1 - inner
+    starts = array.shape[axis] * np.arange(math.prod(array.shape[:axis])).reshape(*array.shape[:axis], 1)
+    rows = array.reshape(starts.size * array.shape[axis], *array.shape[axis + 1 :])
+    return rows.take(starts + places, 0)
 
 
 def mean_and_error(samples: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -84,4 +84,4 @@ def _flat(matrices: FloatArray, batch: tuple[int, ...] | None = None) -> FloatAr
     """(point, row, column), or one matrix for all points, in the one form for which the loops are compiled."""
     if batch is not None and matrices.ndim > 2 and matrices.shape[:-2] != batch:
         matrices = np.broadcast_to(matrices, batch + matrices.shape[-2:])
-    return np.require(matrices, float, "CW").reshape(math.prod(matrices.shape[:-2]), *matrices.shape[-2:])
+    return np.require(matrices, float, ["C", "W"]).reshape(math.prod(matrices.shape[:-2]), *matrices.shape[-2:])

@@ -1,6 +1,8 @@
 """Damped modes of a system given in undamped modal coordinates, with the state (ω·q, q̇)."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 import scipy
@@ -18,10 +20,10 @@ class ComplexModes:
     vectors: ComplexArray
     inverse: ComplexArray
 
-    @property
+    @cached_property
     def displacements(self) -> ComplexArray:
         """(..., mode, pole): q per unit of each complex coordinate."""
-        return self.vectors[..., : self.frequency.shape[-1], :] / expand(self.frequency)
+        return self.vectors[..., : self.frequency.shape[-1], :] * expand(1 / self.frequency)
 
     @property
     def velocities(self) -> ComplexArray:
@@ -53,8 +55,28 @@ def complex_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexM
 
 @shared
 def _decomposed(state: FloatArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-    poles, vectors = (part.astype(complex) for part in np.linalg.eig(state))
-    return poles, vectors, np.linalg.inv(vectors)
+    poles, vectors = (part.astype(complex, copy=False) for part in np.linalg.eig(state))
+    # LAPACK lists a ± ib together, so inverting the real vectors a and −b is enough, and keeps the pairs conjugate.
+    real = np.linalg.inv(np.where(poles.imag[..., None, :] < 0, vectors.imag, vectors.real))
+    inverse, upper = real.astype(complex), np.nonzero(poles.imag > 0)
+    lower = (*upper[:-1], upper[-1] + 1)
+    inverse[upper] = own = (real[upper] + 1j * real[lower]) * 0.5
+    inverse[lower] = own.conj()
+    return poles, vectors, inverse
+
+
+def damped_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexModes:
+    """`complex_modes`, in closed form at the points whose Ξ is diagonal."""
+    coupled = (damping_matrix * ~np.eye(frequency.shape[-1], dtype=bool)).any(axis=(-2, -1))
+    if not coupled.any():
+        return uncoupled_modes(frequency, damping_matrix)
+    modes = complex_modes(frequency, damping_matrix)
+    if not coupled.all():
+        apart = ~np.broadcast_to(coupled, modes.poles.shape[:-1])
+        matrices = np.broadcast_to(damping_matrix, apart.shape + damping_matrix.shape[-2:])[apart]
+        own = uncoupled_modes(np.broadcast_to(frequency, apart.shape + frequency.shape[-1:])[apart], matrices)
+        modes.poles[apart], modes.vectors[apart], modes.inverse[apart] = own.poles, own.vectors, own.inverse
+    return modes
 
 
 def paired(modes: ComplexModes) -> IntArray:
@@ -89,11 +111,13 @@ def uncoupled_modes(frequency: FloatArray, damping_matrix: FloatArray) -> Comple
     """`complex_modes` in closed form, for a diagonal Ξ."""
     ratios = np.diagonal(damping_matrix, axis1=-2, axis2=-1) / (2 * frequency)
     slow, fast = oscillator_poles(frequency, ratios)
-    spread, unit = fast - slow, np.eye(frequency.shape[-1])
+    spread, count = fast - slow, frequency.shape[-1]
 
     def blocks(*entries: ComplexArray) -> ComplexArray:
-        a, b, c, d = (expand(entry) * unit for entry in entries)
-        return join([join([a, b]), join([c, d])], axis=-2)
+        matrix, own = np.zeros((*spread.shape[:-1], 2 * count, 2 * count), complex), np.arange(count)
+        for (row, column), entry in zip(product((own, own + count), repeat=2), entries):
+            matrix[..., row, column] = entry
+        return matrix
 
     vectors = blocks(frequency, frequency, slow, fast)
     inverse = blocks(fast / frequency / spread, -1 / spread, -slow / frequency / spread, 1 / spread)

@@ -6,11 +6,11 @@ are solved entry by entry. No eigenvector is differentiated, so repeated frequen
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, expand, join, outer, times
+from rsa_kernels._arrays import ComplexArray, FloatArray, IntArray, expand, join, outer, picked, stack, times
 from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes, uncoupled_modes
 from rsa_kernels.dynamics.rounding import driven_modes
 
@@ -33,18 +33,16 @@ class Stationary:
     ) -> None:
         """`uncoupled` promises a diagonal damping matrix, which has a closed form. `modes` are its own, if known."""
         self._frequency, self._damping, self._participation = frequency, damping_matrix, participation
-        self._modes = modes = modes or (uncoupled_modes if uncoupled else complex_modes)(frequency, damping_matrix)
-        self._transform, self._slope = transform(modes.poles)
-        self._drive = times(modes.forcing, participation)
-        self._filtered = self._transform * self._drive
-        self._gain = -1 / (expand(modes.poles) + modes.poles[..., None, :])
-        source = outer(self._drive, self._filtered)
-        self._state = self._gain * (source + source.mT)
-        self._shapes = modes.displacements
-        self._conjugate_shapes = np.ascontiguousarray(self._shapes.conj()).view(float)
+        modes = modes or (uncoupled_modes if uncoupled else complex_modes)(frequency, damping_matrix)
+        # A pole's conjugate adds the conjugate of what it adds, so the later half counts only for its real poles.
+        side = np.sign(modes.poles.imag)
+        first, second = np.split(np.argsort(-side, axis=-1, kind="stable"), 2, axis=-1)
+        at_poles = np.array(transform(modes.poles))
+        halves = [first] if side.all() else [first, second]
+        self._halves = [_Columns(modes, participation, at_poles, own) for own in halves]
         driven = driven_modes(damping_matrix, participation)
         #: (..., mode, mode): E[q·qᵀ]
-        self.covariance: FloatArray = self._in_modes(self._state) * outer(driven, driven)
+        self.covariance: FloatArray = reduce(np.add, (own.covariance for own in self._halves)) * outer(driven, driven)
 
     def covariance_rates(
         self, mass: FloatArray, damping: FloatArray, stiffness: FloatArray, participation: FloatArray
@@ -53,31 +51,56 @@ class Stationary:
 
         The arguments may have further leading axes, one entry for each parameter.
         """
-        forcing, (by_state, by_filter) = self._modes.forcing, self._per_force
         force = join([mass * self._frequency[..., None, :] ** 2 - stiffness, mass @ self._damping - damping])
         load = participation - times(mass, self._participation)
-        filtered = np.einsum("...pm,...mp->...p", forcing, real_times(force, by_filter))
-        filtered = filtered + self._transform * times(forcing, load)
-        forced = real_times(join([force, expand(load)]), by_state)
-        source = join([forcing, expand(filtered)]) @ join([forced, self._drive[..., None, :]], -2)
-        source *= self._gain
-        half = self._in_modes(source)
+        half = reduce(np.add, (own.rate(force, load) for own in self._halves))
         return half + half.mT
+
+
+class _Columns:
+    """What the columns of Σ that belong to `some` of the poles add to the covariance and to its rates."""
+
+    def __init__(self, modes: ComplexModes, participation: FloatArray, at_poles: ComplexArray, some: IntArray) -> None:
+        """`at_poles` is F and dF/dλ, and `some` is (..., column)."""
+        self._modes, self._participation, self._at_poles = modes, participation, at_poles
+        self._shapes, self._forcing = modes.displacements, np.ascontiguousarray(modes.forcing)
+        self._drive = times(self._forcing, participation)
+        self._poles, self._transform, self._slope = (picked(own, some) for own in (modes.poles, *at_poles))
+        self._own_forcing = picked(self._forcing, some, 1)
+        drive = times(self._own_forcing, participation)
+        self._filtered = self._transform * drive
+        self._gain = -1 / (expand(modes.poles) + self._poles[..., None, :])
+        self._state = stack([self._drive, at_poles[0] * self._drive], -1) @ stack([self._filtered, drive], -2)
+        self._state *= self._gain
+        counted = picked(self._shapes.mT, some, 1) * expand(1 + np.sign(self._poles.imag))
+        self._conjugate_shapes = np.ascontiguousarray(counted.mT.conj()).view(float)
+        self.covariance = self._in_modes(self._state)
+
+    def rate(self, force: FloatArray, load: FloatArray) -> FloatArray:
+        """Half the rate, under a (..., mode, state) force and a (..., mode) load."""
+        by_state, by_filter = self._per_force
+        force = join([force, expand(load)])
+        filtered = np.einsum("...pm,...mp->...p", self._own_forcing, real_times(force, by_filter))
+        source = self._forcing @ (real_times(force, by_state) + outer(self._participation, filtered))
+        source *= self._gain
+        return self._in_modes(source)
 
     @cached_property
     def _per_force(self) -> tuple[ComplexArray, ComplexArray]:
         """What every parameter shares: the sources of Σ′ and of f′, per unit force on each state (and of load)."""
-        poles, states = self._modes.poles, join([self._shapes, self._modes.velocities], -2)
-        gap = expand(poles) - poles[..., None, :]
-        close = np.abs(gap) < 1e-5 * np.abs(poles.real)[..., None, :]
-        divided = (expand(self._slope) + self._slope[..., None, :]) / 2
-        np.divide(expand(self._transform) - self._transform[..., None, :], gap, out=divided, where=~close)
-        by_state = join([states @ self._state, self._filtered[..., None, :]], -2)
-        return by_state, (states * self._drive[..., None, :]) @ divided
+        states, (transform, slope) = join([self._shapes, self._modes.velocities], -2), self._at_poles
+        gap = expand(self._modes.poles) - self._poles[..., None, :]
+        close = np.abs(gap) < 1e-5 * np.abs(self._poles.real)[..., None, :]
+        divided = expand(slope / 2) + self._slope[..., None, :] / 2
+        np.divide(expand(transform) - self._transform[..., None, :], gap, out=divided, where=~close)
+        return (
+            join([states @ self._state, self._filtered[..., None, :]], -2),
+            join([states @ (expand(self._drive) * divided), self._transform[..., None, :]], -2),
+        )
 
-    def _in_modes(self, matrix: ComplexArray) -> FloatArray:
-        """Re(Ψ·matrix·Ψᵀ); the second product is a real one."""
-        return (self._shapes @ matrix).view(float) @ self._conjugate_shapes.mT
+    def _in_modes(self, columns: ComplexArray) -> FloatArray:
+        """Re(Ψ·columns·Ψᵀ); the second product is a real one."""
+        return (self._shapes @ columns).view(float) @ self._conjugate_shapes.mT
 
 
 def real_times(real: FloatArray, other: ComplexArray) -> ComplexArray:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, diagonal, expand
-from rsa_kernels.dynamics.complex_modes import complex_modes
+from rsa_kernels._arrays import ComplexArray, FloatArray, IntArray, diagonal, expand, picked
+from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes
 from rsa_kernels.dynamics.repeated_modes import REPEATED, repeated
 from rsa_kernels.dynamics.stationary import real_times
 
@@ -49,44 +49,52 @@ def complex_eigen_derivatives(
 
     Shapes ψ are scaled so that ψᵀ(2p·M + C)ψ = 1.
     """
-    modes = complex_modes(frequency, damping_matrix)
-    return pole_derivatives(modes.poles, modes.displacements, damping_matrix, mass, damping, stiffness)
+    return pole_derivatives(complex_modes(frequency, damping_matrix), damping_matrix, mass, damping, stiffness)
 
 
 def pole_derivatives(
-    poles: ComplexArray,
-    shapes: ComplexArray,
+    modes: ComplexModes,
     damping_matrix: FloatArray,
     mass: FloatArray,
     damping: FloatArray,
     stiffness: FloatArray,
+    rows: FloatArray | None = None,
 ) -> EigenDerivatives:
-    """The same from all the poles and their (..., mode, pole) shapes, in any order and scale."""
-    count = shapes.shape[-2]
-    order = np.argsort(np.where(poles.imag > 0, np.abs(poles), np.inf), axis=-1, kind="stable")
-    poles, shapes = np.take_along_axis(poles, order, -1), np.take_along_axis(shapes, order[..., None, :], -1)
-    norm = (shapes * (2 * poles[..., None, :] * shapes + real_times(damping_matrix, shapes))).sum(
-        axis=-2, keepdims=True
-    )
-    shapes = shapes * (1 / np.sqrt(np.where(norm == 0, 1, norm)))
-    shapes = shapes * leading_sign(shapes.real)
+    """The same from the damped modes. With (..., row, mode) `rows`, the shapes are those of these responses."""
+    poles, shapes = modes.poles, modes.displacements
+    seen = shapes if rows is None else real_times(rows, shapes)
+    norm = np.einsum("...mp,...mp->...p", shapes, 2 * poles[..., None, :] * shapes + real_times(damping_matrix, shapes))
+    norm = np.where(norm == 0, 1, norm)
 
-    # Only the first half is differentiated, but every pole takes part in its change.
-    own, across = np.ascontiguousarray(shapes[..., :count]), poles[..., None, :count]
-    inertia, drag = real_times(mass, own) * across, real_times(damping, own)
-    change = shapes.mT @ ((inertia + drag) * across + real_times(stiffness, own))
-    gap, itself = expand(poles) - across, np.eye(2 * count, count, dtype=bool)
-    same = np.abs(gap) <= REPEATED * np.abs(across)
-    mixing = change * np.where(same, 0, 1 / np.where(same, 1, gap))
-    mixing[..., itself] = -np.einsum("...mp,...mp->...p", own, inertia + drag / 2)
-    swings = np.where(poles[..., :count].imag > 0, 1, np.nan)
-    defined = swings * np.where((same & ~itself).any(axis=-2), np.nan, 1)
-    of_shapes = (part * defined[..., None, :] for part in (own, shapes @ mixing))
-    return EigenDerivatives(poles[..., :count] * swings, -diagonal(change) * defined, *of_shapes)
+    # Only the upper poles are differentiated, but every pole takes part in their change.
+    upper = ascending(np.where(poles.imag > 0, poles, np.nan))[..., : shapes.shape[-2]]
+    values, scale = picked(poles, upper), 1 / np.sqrt(picked(norm, upper))
+    own_seen = picked(seen.mT, upper, 1) * expand(scale)
+    sign = leading_sign(own_seen.real.mT).mT
+    own_seen *= sign
+    own = np.ascontiguousarray((picked(shapes.mT, upper, 1) * (expand(scale) * sign)).mT)
+    across = values[..., None, :]
+    inertia, drag = real_times(mass, own * across), real_times(damping, own)
+    stretch = -np.einsum("...mp,...mp->...p", own, inertia) - np.einsum("...mp,...mp->...p", own, drag) / 2
+    force = (inertia + drag) * across + real_times(stiffness, own)
+    gap = poles[..., None, :] - expand(values)
+    same = np.abs(gap) <= REPEATED * np.abs(expand(values))
+    mixing = force.mT @ shapes
+    mixing *= np.divide(1, gap * norm[..., None, :], out=np.zeros_like(gap), where=~same)
+    rates = mixing @ seen.mT + own_seen * expand(stretch)
+    swings = np.where(values.imag > 0, 1, np.nan)
+    defined = np.where(same.sum(axis=-1) > 1, np.nan, swings)
+    value_rates = -np.einsum("...mp,...mp->...p", own, force) * defined
+    return EigenDerivatives(values * swings, value_rates, *((part * expand(defined)).mT for part in (own_seen, rates)))
+
+
+def ascending(roots: ComplexArray) -> IntArray:
+    """The order by magnitude, and by damping where only rounding would decide. NaN comes last."""
+    return np.argsort(np.abs(roots) - 1e-10 * roots.real, axis=-1, kind="stable")
 
 
 def leading_sign(shapes: FloatArray) -> FloatArray:
     """(..., 1, mode): the sign of each shape's first entry that is about as large as its largest."""
-    size = np.abs(shapes)
-    first = (size >= 0.9 * size.max(axis=-2, keepdims=True)).argmax(axis=-2, keepdims=True)
+    size = np.abs(np.moveaxis(shapes, -2, 0), order="C")
+    first = (size >= 0.9 * size.max(axis=0)).argmax(axis=0)[..., None, :]
     return np.where(np.take_along_axis(shapes, first, -2) < 0, -1.0, 1.0)

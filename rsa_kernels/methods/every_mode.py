@@ -5,37 +5,68 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, join
+from rsa_kernels._arrays import BoolArray, FloatArray, IntArray, diagonal, expand, join, picked, times
+from rsa_kernels.dynamics.complex_modes import ComplexModes
 from rsa_kernels.dynamics.modes import Modes, damped, eigenpairs
-from rsa_kernels.methods.eigen_derivatives import EigenDerivatives, pole_derivatives, real_eigen_derivatives
-from rsa_kernels.methods.variation import System, Variation
+from rsa_kernels.dynamics.repeated_modes import REPEATED, repeated
+from rsa_kernels.methods.eigen_derivatives import (
+    EigenDerivatives,
+    ascending,
+    leading_sign,
+    pole_derivatives,
+    real_eigen_derivatives,
+)
+from rsa_kernels.methods.variation import Variation
 from rsa_kernels.structures.buildings import floors_of
-from rsa_kernels.structures.model import Response, Responses
+from rsa_kernels.structures.floors import floor_movements
+from rsa_kernels.structures.model import AXES, Response, Responses, Structure
 
 
 @dataclass(frozen=True)
 class EveryMode:
-    """Rates are for factors on the whole structure, with the sources along their first axis."""
+    """Rates are for factors on the whole structure, with the sources along their first axis.
 
-    variation: Variation
-    change: System
+    Shapes are the floors' movements, by storey and then by axis. A structure without floors has one of zero.
+    """
+
     real: EigenDerivatives
     damped: EigenDerivatives
+    decay: FloatArray  # (..., mode): βω of the real modes
+    decay_rates: FloatArray
+    participation: FloatArray  # NaN for a repeated frequency
+    participation_rates: FloatArray
 
 
 def every_mode(excited: Variation, sources: Sequence[str]) -> EveryMode:
-    """The modes across the shaking are a problem apart, so the costly damped one is not solved again with them."""
-    modes, poles, shapes = excited.modes, excited.complex_modes.poles, excited.complex_modes.displacements
-    if modes.idle.size:
-        modes, poles, shapes = _joined(excited, replace(excited, modes=_idle_modes(excited)))
-    nothing = Response("", (), np.empty((0, excited.structure.size)), "", "", False)
-    whole = replace(excited, modes=modes, responses=Responses((nothing,)), per_storey=False)
-    change = whole.rates(sources)
+    """The modes across the shaking are a problem apart, which no source couples to the others."""
+    nothing = Responses((Response("", (), np.empty((0, excited.structure.size)), "", "", False),))
+    whole, rows = replace(excited, responses=nothing, per_storey=False), _floor_rows(excited.structure)
+    first = _of_group(whole if excited.per_storey else excited, excited.complex_modes, sources, rows)
+    if not excited.modes.idle.size:
+        return first
+    idle = replace(whole, modes=_idle_modes(excited))
+    return _joined(first, _of_group(idle, idle.complex_modes, sources, rows))
+
+
+def _floor_rows(structure: Structure) -> FloatArray:
+    if (floors := structure.floors) is None:
+        return np.zeros((1, structure.size))
+    still = np.zeros((len(floors.plan), structure.size))
+    rows = [floor_movements(structure, axis) if axis in floors.axes else still for axis in AXES]
+    return np.stack(rows, 1).reshape(-1, structure.size)
+
+
+def _of_group(variation: Variation, complex_modes: ComplexModes, sources: Sequence[str], rows: FloatArray) -> EveryMode:
+    modes, change = variation.modes, variation.rates(sources)
+    real, basis = real_eigen_derivatives(modes.frequency, change.mass, change.stiffness), rows @ modes.shapes
+    dashpots, sign, shared = modes.damping_matrix, leading_sign(basis), repeated(modes.frequency).any(axis=-1)
     return EveryMode(
-        whole,
-        change,
-        real_eigen_derivatives(modes.frequency, change.mass, change.stiffness),
-        pole_derivatives(poles, shapes, modes.damping_matrix, change.mass, change.damping, change.stiffness),
+        replace(real, shapes=basis * sign, shape_rates=((real.shape_rates * sign).mT @ basis.mT).mT),
+        pole_derivatives(complex_modes, dashpots, change.mass, change.damping, change.stiffness, basis),
+        diagonal(dashpots) / 2,
+        diagonal(change.damping) / 2 + np.einsum("...jm,...jm->...m", dashpots, real.shape_rates),
+        np.where(shared, np.nan, variation.participation),
+        times(real.shape_rates.mT, variation.participation) + change.participation,
     )
 
 
@@ -48,30 +79,34 @@ def _idle_modes(excited: Variation) -> Modes:
     return damped(Modes(np.sqrt(values), shapes, 0 * values, None, excited.modes.frequency), structure, excited.damping)
 
 
-def _joined(first: Variation, second: Variation) -> tuple[Modes, ComplexArray, ComplexArray]:
-    """The modes in ascending order, the poles, and their (..., mode, pole) shapes."""
-    one, other = first.modes, second.modes
-    order = np.argsort(join([one.frequency, other.frequency]), axis=-1, kind="stable")
-
-    def ascending(array: FloatArray, axis: int = -1, matrix: bool = True) -> FloatArray:
-        places = np.expand_dims(order, -3 - axis) if matrix else order
-        axes = max(array.ndim, places.ndim)
-        return np.take_along_axis(np.array(array, copy=None, ndmin=axes), np.array(places, ndmin=axes), axis)
-
-    frequency, damping = (
-        ascending(join([getattr(one, name), getattr(other, name)]), matrix=False) for name in ("frequency", "damping")
+def _joined(one: EveryMode, other: EveryMode) -> EveryMode:
+    """In ascending order. A mode that shares its eigenvalue with one of the other group loses its derivatives."""
+    real, order, shared = _merged(one.real, other.real, np.sqrt(join([one.real.values, other.real.values])))
+    damped_modes, _, same_pole = _merged(one.damped, other.damped, join([one.damped.values, other.damped.values]))
+    decay, *by_shape = (
+        picked(join([getattr(one, name), getattr(other, name)]), order)
+        for name in ("decay", "decay_rates", "participation", "participation_rates")
     )
-    dashpots = None if one.dashpots is None else ascending(ascending(_blocks(one.dashpots, other.damping_matrix)), -2)
-    damped_modes = first.complex_modes, second.complex_modes
-    return (
-        Modes(frequency, ascending(join([one.shapes, other.shapes])), damping, dashpots),
-        join([own.poles for own in damped_modes]),
-        ascending(_blocks(*(own.displacements for own in damped_modes)), -2),
+    if shared.any():  # An eigenvalue keeps its rate while the change does not split it.
+        gaps = np.abs(expand(real.value_rates) - real.value_rates[..., None, :])
+        split = (shared & (gaps > REPEATED * expand(real.values))).any(axis=-1)
+        real = replace(real, value_rates=np.where(split, np.nan, real.value_rates))
+    if same_pole.any():
+        defined = np.where(same_pole.any(axis=-1), np.nan, 1)
+        shapes = damped_modes.shapes * defined[..., None, :]
+        damped_modes = replace(damped_modes, value_rates=damped_modes.value_rates * defined, shapes=shapes)
+    return EveryMode(real, damped_modes, decay, *(np.where(shared.any(axis=-1), np.nan, own) for own in by_shape))
+
+
+def _merged(
+    one: EigenDerivatives, other: EigenDerivatives, roots: FloatArray
+) -> tuple[EigenDerivatives, IntArray, BoolArray]:
+    """Both by the rising magnitude of their `roots`; that order; and which pairs of modes share a root."""
+    order = ascending(roots)
+    values, value_rates = (picked(join([getattr(one, n), getattr(other, n)]), order) for n in ("values", "value_rates"))
+    shapes, rates = (
+        picked(join([getattr(one, n).mT, getattr(other, n).mT], -2), order, 1) for n in ("shapes", "shape_rates")
     )
-
-
-def _blocks(first: FloatArray, second: FloatArray) -> FloatArray:
-    (rows, columns), batch = first.shape[-2:], np.broadcast_shapes(first.shape[:-2], second.shape[:-2])
-    both = np.zeros((*batch, rows + second.shape[-2], columns + second.shape[-1]), first.dtype)
-    both[..., :rows, :columns], both[..., rows:, columns:] = first, second
-    return both
+    shared = repeated(picked(roots, order))
+    rates[np.broadcast_to(shared.any(axis=-1), rates.shape[:-1])] *= np.nan
+    return EigenDerivatives(values, value_rates, shapes.mT, rates.mT), order, shared

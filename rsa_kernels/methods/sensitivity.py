@@ -82,7 +82,9 @@ def first_order(
     def rate(change: System) -> FloatArray:
         dashpots = _uncoupled_rate(modes.frequency, modes.damping_matrix, change) if normal_modes else change.damping
         covariance = solution.covariance_rates(change.mass, dashpots, change.stiffness, change.participation)
-        slope = bilinear(rows, covariance) / 2 + np.einsum("...rm,...rm->...r", change.rows, weighted)
+        slope = bilinear(rows, covariance / 2)
+        if change.rows.any():
+            slope += np.einsum("...rm,...rm->...r", change.rows, weighted)
         return ratio(np.where(np.abs(slope) < 1e-12 * variance, 0.0, slope), variance)
 
     rates = {s: np.array([rate(variation.rate(s, part)) for part in range(variation.parts(s))]) for s in sources}

@@ -15,7 +15,7 @@ from rsa_kernels._arrays import (
     root,
     stack,
 )
-from rsa_kernels.dynamics.complex_modes import ComplexModes, complex_modes, uncoupled_modes
+from rsa_kernels.dynamics.complex_modes import ComplexModes, damped_modes
 from rsa_kernels.dynamics.modes import Damping, Modes
 from rsa_kernels.errors import InputError, suggest
 from rsa_kernels.structures.buildings import floors_of, from_storeys, to_storeys
@@ -62,8 +62,7 @@ class Variation:
 
     @cached_property
     def complex_modes(self) -> ComplexModes:
-        solve = uncoupled_modes if self.modes.dashpots is None else complex_modes
-        return solve(self.modes.frequency, self.modes.damping_matrix)
+        return damped_modes(self.modes.frequency, self.modes.damping_matrix)
 
     def parts(self, source: str) -> int:
         """How many independent factors a source has."""
@@ -71,11 +70,12 @@ class Variation:
 
     def rate(self, source: str, part: int = 0) -> System:
         """The derivative with respect to one factor, at 1."""
-        none, forces = np.zeros(self.modes.shapes.shape[-1:] * 2), expand(self.responses.elastic)
+        none = np.zeros(self.modes.shapes.shape[-1:] * 2)
         zero = System(none, none, none, none[0], none[:1])
         if source == "mass":
             mass, participation = self._masses[part]
-            return replace(zero, mass=mass, participation=participation, rows=-(self.rows * forces) * self.report)
+            rows = -(self.rows * expand(self.responses.elastic)) if self.report else zero.rows
+            return replace(zero, mass=mass, participation=participation, rows=rows)
         if source == "stiffness":
             return replace(zero, stiffness=self._stiffnesses[part][0], rows=self._stiffnesses[part][1])
         if source == "damping":
@@ -178,7 +178,7 @@ class Variation:
 
         Other forces belong to one element, whose place does not vary.
         """
-        return self.rows * expand(self._resultant) / self.modes.frequency[..., None, :] ** 2 @ stiffness
+        return self.rows * expand(self._resultant) @ (stiffness / expand(self.modes.frequency**2))
 
     def _by_row(self, value: Callable[[Response], object]) -> FloatArray:
         return np.concatenate([np.full(f.rows.shape[-2], value(f)) for f in self.responses.families])

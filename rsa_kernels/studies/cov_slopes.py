@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsa_kernels._arrays import Batch, FloatArray, diagonal, expand, ratio, stack, times
-from rsa_kernels.dynamics.repeated_modes import repeated
+from rsa_kernels._arrays import Batch, FloatArray, expand, ratio, stack
 from rsa_kernels.methods.every_mode import EveryMode
 from rsa_kernels.methods.variation import SOURCES
 from rsa_kernels.structures.model import Labels, Responses
@@ -43,18 +42,17 @@ def scales(sources: list[str], eccentricity: Batch | None) -> FloatArray:
 
 def modal_values(every: EveryMode, scale: FloatArray) -> dict[str, FloatArray]:
     """Equations 3.2, 3.8, 3.13 to 3.15 and 3.43 to 3.47."""
-    variation, change, real, damped = every.variation, every.change, every.real, every.damped
-    frequency, dashpots = variation.modes.frequency, variation.modes.damping_matrix
+    real, damped, share = every.real, every.damped, every.participation
+    frequency = np.sqrt(real.values)
 
     # Each kind of mode has a frequency ω and a rate of decay βω.
     size, decay = np.abs(damped.values), -damped.values.real
-    frequencies, decays = stack([frequency, size], -2), stack([diagonal(dashpots) / 2, decay], -2)
+    frequencies, decays = stack([frequency, size], -2), stack([every.decay, decay], -2)
     quickening = [real.value_rates / (2 * frequency), (damped.values.conj() * damped.value_rates).real / size]
-    decaying = [diagonal(change.damping) / 2 + (dashpots * real.shape_rates).sum(axis=-2), -damped.value_rates.real]
+    decaying = [every.decay_rates, -damped.value_rates.real]
     frequency_rate, ratios = stack(quickening, -2), decays / frequencies
     damping_rate = (stack(decaying, -2) - ratios * frequency_rate) / frequencies
-    share = np.where(repeated(frequency).any(axis=-1), np.nan, variation.participation)
-    mass_rate = 2 * share * (times(real.shape_rates.mT, variation.participation) + change.participation)
+    mass_rate = 2 * share * every.participation_rates
     return {
         "modal_frequency": frequencies,
         "modal_damping": ratios,

@@ -5,10 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, expand
-from rsa_kernels.dynamics.stationary import real_times
-from rsa_kernels.methods.eigen_derivatives import leading_sign
 from rsa_kernels.methods.every_mode import EveryMode
-from rsa_kernels.structures.floors import floor_movements
 from rsa_kernels.structures.model import AXES, Labels, Structure
 from rsa_kernels.studies.contract import Variable
 
@@ -33,29 +30,22 @@ def variables(structure: Structure) -> dict[str, Variable]:
     return found
 
 
-def values(every: EveryMode) -> dict[str, FloatArray]:
-    variation, real, damped = every.variation, every.real, every.damped
-    modes, floors = variation.modes, variation.structure.floors
+def values(structure: Structure, every: EveryMode) -> dict[str, FloatArray]:
+    real, damped = every.real, every.damped
     found = {
         "eigenvalue": real.values,
         "eigenvalue_rate": np.moveaxis(real.value_rates, 0, -2),
         "complex_eigenvalue": _parts(damped.values),
         "complex_eigenvalue_rate": _parts(np.moveaxis(damped.value_rates, 0, -2)),
     }
-    if floors is None:
+    if structure.floors is None:
         return found
-    still = np.zeros((len(floors.plan), variation.structure.size))
-    rows = [floor_movements(variation.structure, axis) if axis in floors.axes else still for axis in AXES]
-    basis = np.stack(rows, 1).reshape(-1, still.shape[1]) @ modes.shapes
     for name, own in (("mode_shape", real), ("complex_mode_shape", damped)):
-        at_floors = np.matmul if own is real else real_times
-        shapes, rates = at_floors(basis, own.shapes), at_floors(basis, own.shape_rates)
-        sign = leading_sign(shapes.real)
-        for suffix, array in (("", shapes * sign), ("_rate", np.moveaxis(rates * sign, 0, -3))):
+        for suffix, array in (("", own.shapes), ("_rate", np.moveaxis(own.shape_rates, 0, -3))):
             by_floor = array.mT.reshape(*array.shape[:-2], array.shape[-1], -1, len(AXES))
             found[name + suffix] = by_floor if own is real else _parts(by_floor)
     return found
 
 
 def _parts(array: FloatArray) -> FloatArray:
-    return expand(np.ascontiguousarray(array)).view(float)
+    return expand(array).view(float)

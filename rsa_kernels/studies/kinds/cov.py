@@ -229,7 +229,7 @@ class Cov(structural.Shaken):
         eigen, modal = (layout.families & set(own) for own in (eigen_outputs.variables(structure), cov_slopes.MODAL))
         if eigen or modal:
             every = every_mode(variation, sources)
-            outcome.values |= eigen_outputs.values(every) if eigen else {}
+            outcome.values |= eigen_outputs.values(structure, every) if eigen else {}
             outcome.values |= cov_slopes.modal_values(every, scale) if modal else {}
         if isinstance(self.structure, UniformBuilding) and self.structure.column_layout:
             _, twist, dashpots = self.structure.ratios()
