@@ -241,7 +241,9 @@ class Ordinates:
         self._beyond = self._beyond | (period > getattr(self.ground.design, "stated_to", np.inf)).any(axis=-1)
         return values * np.asarray(self.factor)[..., None]
 
-    def report(self, outcome: Outcome) -> None:
+    def report(self, outcome: Outcome, approaches: Iterable[str] | None = None) -> None:
+        """The warning is for the ordinates asked since the last report, and belongs to the approaches that asked."""
         tabulated = self.ground.design is not None
         outcome.flag(self._missing, Status.outside_spectrum_table if tabulated else Status.too_little_damping)
-        outcome.caution(self._beyond, Caution.beyond_stated_spectrum)
+        outcome.caution(self._beyond, Caution.beyond_stated_spectrum, approaches)
+        self._beyond = np.array(False)

@@ -40,6 +40,9 @@ class Caution(IntFlag):
     patterns_searched = 1024
 
 
+#: Stored among an approach's warnings, and never shown. A point is `not_converged` if all the wanted approaches have it.
+UNCONVERGED = 1 << 14
+
 REASONS = {
     "impossible_structure": "no such structure can exist (for a building, frequency_ratio must exceed e/r)",
     "not_converged": "an iteration or a time step did not converge",
@@ -166,6 +169,10 @@ class Outcome:
             self.cautions = self.cautions | bits
         for name in approaches or ():
             self.approach_cautions[name] = self.approach_cautions.get(name, 0) | bits
+
+    def unconverged(self, approach: str) -> None:
+        """In place of a flag, which would also take the point from the approaches that are stored beside this one."""
+        self.approach_cautions[approach] = self.approach_cautions.get(approach, 0) | np.array(UNCONVERGED)
 
 
 @dataclass(frozen=True)

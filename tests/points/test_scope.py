@@ -84,6 +84,35 @@ def test_a_flag_that_one_approach_raised_goes_with_it(folder):
     assert update(study | {"approaches": "nominal"}, "out")[0].status == 0
 
 
+YIELDING = {
+    "kind": "ductility",
+    "structure": BUILDING | {"storeys": 1},
+    "motion": CLOUGH_PENZIEN,
+    "duration": 5,
+    "strength_reduction": 6,
+}
+COUPLED = BUILDING | {"damping_model": "dashpots", "torsional_dashpot_ratio": 3}
+LONG = BUILDING | {"storeys": 1, "period": 3.95, "eccentricity": 0}  # Only a shifted mass takes it past 4 s.
+
+
+@pytest.mark.parametrize(
+    ("study", "sound", "other", "flags"),
+    [
+        (YIELDING | {"outputs": {"variables": "ductility"}}, "gaussian", "truncated_as_printed", (2, 0)),
+        (YIELDING, "gaussian", "truncated_as_printed", (2, 0)),
+        ({"kind": "modal_response", "structure": COUPLED, "motion": EC8}, "complex_cqc", "cqc", (0, 4)),
+        ({"kind": "icqc", "structure": LONG, "motion": EC8}, "icqc", "exact", (0, 2)),
+    ],
+)
+def test_what_befalls_one_approach_leaves_the_others_alone(folder, study, sound, other, flags):
+    fresh = {names: computed(study, approaches=names) for names in [(sound,), (other,), (sound, other)]}
+    assert [(own.status, own.warning) for own in fresh.values()][:2] == [(0, 0), flags]
+    for out, order in (("growing", list(fresh)), ("shrinking", list(fresh)[::-1])):
+        for names in order:
+            xr.testing.assert_allclose(update(study | {"approaches": names}, out)[0], fresh[names])
+    assert all(own.isnull().all() for own in fresh[other,].drop_vars(["status", "warning"]).values()) == bool(flags[0])
+
+
 def test_an_unsorted_axis_keeps_its_order_and_makes_no_claim_to_cf():
     study = {"kind": "response_spectrum", "motion": EC8}
     assert computed(study, grid={"period": [2, 1, 0.5]}).Conventions == "CF-1.11"

@@ -12,7 +12,7 @@ from hypothesis import settings
 from rsa_kernels.inputs.files import read_source
 from rsa_kernels.pipeline.reading.validation import validate
 from rsa_kernels.pipeline.store.models import Shelf
-from rsa_kernels.studies.contract import Flagged
+from rsa_kernels.studies.contract import UNCONVERGED, Flagged, Status
 
 #: `make relations` sets this: that many times the examples, and new ones at every run.
 EFFORT = int(os.environ.get("RSA_STUDY_EFFORT", "1"))
@@ -74,9 +74,11 @@ def point(study):
         except Flagged as flag:
             return Point({}, layout, int(flag.status))
     status = int(np.max(outcome.status))
+    if all(np.all(outcome.approach_cautions.get(own, 0) & UNCONVERGED) for own in layout.labels.get("approach", [""])):
+        status = status or int(Status.not_converged)
     values = {name: _cut(outcome.values[name], layout.shape(name)) for name in layout.variables if not status}
     cautions = np.bitwise_or.reduce([outcome.cautions, *outcome.approach_cautions.values()])
-    return Point(values, layout, status, int(cautions))
+    return Point(values, layout, status, int(cautions) & ~UNCONVERGED)
 
 
 def _cut(values, shape):

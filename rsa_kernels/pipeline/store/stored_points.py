@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rsa_kernels._arrays import FloatArray, IntArray, ratio
+from rsa_kernels._arrays import BoolArray, FloatArray, IntArray, ratio
 from rsa_kernels.errors import RunError
 from rsa_kernels.pipeline.reading.axes import Axis
 from rsa_kernels.pipeline.store.block_files import Header, read_array, read_header
@@ -17,7 +17,7 @@ from rsa_kernels.pipeline.store.boxes import Locator
 from rsa_kernels.pipeline.store.holdings import Index, supplied
 from rsa_kernels.pipeline.store.scope import Demand
 from rsa_kernels.structures.model import Labels
-from rsa_kernels.studies.contract import Layout, merged
+from rsa_kernels.studies.contract import UNCONVERGED, Layout, Status, merged
 
 _CACHE_BYTES = 250e6
 Slab = tuple[slice, ...]
@@ -79,19 +79,30 @@ class StoredPoints:
         for members, index, rows in self._members(()):
             own = status.reshape(-1)
             own[members] = np.where(own[members] == 0, self._array(index, "status")[rows], own[members])
+        status[(status == 0) & self._unconverged] = Status.not_converged
         return status
 
     @cached_property
     def warning(self) -> IntArray:
-        warning, wanted = np.zeros(self.shape, np.int16), self._demand.scope.approaches
+        return np.where(self.status == 0, self._cautions[0] & ~UNCONVERGED, 0).astype(np.int16)
+
+    @cached_property
+    def _unconverged(self) -> BoolArray:
+        return np.asarray(self._cautions[1] & UNCONVERGED, bool)
+
+    @cached_property
+    def _cautions(self) -> tuple[IntArray, IntArray]:
+        """The bits that any of the wanted approaches has, and those that all of them have."""
+        some, every = np.zeros(self.shape, np.int16), np.full(self.shape, -1, np.int16)
+        wanted = self._demand.scope.approaches
         for members, index, rows in self._members(()):
             columns = [
                 not wanted or name in (*wanted, "") for name in self._pieces[index].stored.labels.get("approach", [""])
             ]
-            warning.reshape(-1)[members] |= np.bitwise_or.reduce(
-                self._array(index, "warning")[rows][:, columns], axis=1
-            )
-        return np.where(self.status == 0, warning, 0).astype(np.int16)
+            bits = self._array(index, "warning")[rows][:, columns]
+            some.reshape(-1)[members] |= np.bitwise_or.reduce(bits, axis=1)
+            every.reshape(-1)[members] &= np.bitwise_and.reduce(bits, axis=1)
+        return some, every
 
     def gather(self, name: str, slab: Slab = (), labels: Labels | None = None) -> FloatArray:
         """One variable over a slab of the axes, at these labels or all; NaN where a point lacks one or is flagged."""
@@ -120,7 +131,7 @@ class StoredPoints:
                 continue
             targets, sources = zip(*(_common(wanted[dim], piece.stored.labels[dim]) for dim in dims))
             values[np.ix_(members, *targets)] = own[np.ix_(rows, *sources)]
-        if len(self._layers) > 1:
+        if len(self._layers) > 1 or self._unconverged[slab].any():
             values[np.ravel(status) != 0] = np.nan
         return values.reshape((*np.shape(status), *values.shape[1:]))
 

@@ -138,22 +138,20 @@ class Ductility(Designed, structural.WithStructure, OneMotion, Sampling):
         if "monte_carlo" in approaches or self.design == "balanced":
             found["monte_carlo"] = sampled = self._simulated(simulation, strength, outcome, kept)
             self._check_samples(pair, building, sampled.ductility.mean(axis=0), outcome)
-        found |= self._linearised(linear, strength, outcome, alone=not found)
+        found |= self._linearised(linear, strength, outcome)
         demands = [found[name] for name in approaches]
         outcome.values |= outputs.values(linear, strength, demands, sorted(set(self.quantiles)), kept)
         return outcome
 
-    def _linearised(
-        self, linear: Linearisation, strength: FloatArray, outcome: Outcome, *, alone: bool
-    ) -> dict[str, Stationary]:
-        """Each form's response. One that fails is NaN, unless the forms are `alone` and none of them converges."""
+    def _linearised(self, linear: Linearisation, strength: FloatArray, outcome: Outcome) -> dict[str, Stationary]:
+        """Each form's response. One that fails is NaN."""
         found = {form: linear.response(strength, form) for form in self._approaches() if form in FORMS}
-        if alone and not any(found.values()):
-            raise Flagged(Status.not_converged)
         responses = {form: own or Stationary.undefined(strength.shape) for form, own in found.items()}
         for form, own in responses.items():
             outcome.caution(np.isnan(own.ductility.rms).any(), Caution.approach_undefined, [form])
             outcome.caution(own.slow, Caution.slow_drift, [form])
+            if not found[form] and self.design != "balanced":  # A balanced design stands on its time histories.
+                outcome.unconverged(form)
         return responses
 
     def _approaches(self) -> list[str]:

@@ -30,6 +30,7 @@ from rsa_kernels.studies.settings.structure import ModeNumber
 from rsa_kernels.studies.settings.values import ONE_OR_MANY, Choice, Number, Samples, setting
 
 _SPECTRAL = ("nominal", "icqc", "static_torque", "subspace", "exact")
+_IN_NOMINAL_MODES = ("nominal", "icqc", "static_torque")  # They share one set of ordinates.
 _ON_REQUEST = ("worst_pattern", "monte_carlo")
 _MAP = ("eccentricity", "frequency_ratio")
 _EDGE = {"storey": ROOF, "location": "edge_minus"}
@@ -176,13 +177,17 @@ class Icqc(structural.TwoWay, Sampling):
             rule = self.structure.damping_rule()
             analysis = AccidentalEccentricity(structure, rule, spectrum, rows, direction, self.accidental_eccentricity)
             outcome = outcome or structural.begun(structure, analysis.modes)
-            own = {a: self._by_sign(a, analysis, outcome) for a in approaches if a not in _ON_REQUEST}
+            own = {}
+            for name in (a for a in approaches if a not in _ON_REQUEST):
+                own[name] = self._by_sign(name, analysis, outcome)
+                spectrum.report(outcome, _IN_NOMINAL_MODES if name in _IN_NOMINAL_MODES else [name])
             scale = factor * structural.displacement_factors(found, ground.motion)
             if "worst_pattern" in approaches:
                 if not structure.possible:
                     raise Flagged(Status.impossible_structure)
                 worst = worst_patterns(analysis, self._ordinate_seconds())
                 own["worst_pattern"] = [worst.peaks]
+                spectrum.report(outcome, ["worst_pattern"])
                 outcome.values |= icqc_outputs.pattern_values(found, worst.signs, icqc_outputs.PATTERNS[stream])
                 outcome.caution(not worst.exhaustive, Caution.patterns_searched, ["worst_pattern"])
             if "monte_carlo" in approaches:

@@ -129,17 +129,19 @@ class ModalResponse(structural.TwoWay, Sampling):
         grounds = {axis: self.ground_model(axis) for axis in directions}
         spectra = {axis: Ordinates(grounds[axis], factor, self.steps_per_cycle) for axis, factor in directions.items()}
         shakings = {axis: self._shaking(spectrum, approaches) for axis, spectrum in spectra.items()}
-        peaks = {rule: self._by_rule(analysis, rule, shakings) for rule in approaches if rule in RULES}
+        peaks = {}
+        for rule in (name for name in approaches if name in RULES):
+            peaks[rule] = self._by_rule(analysis, rule, shakings)
+            for spectrum in spectra.values():
+                spectrum.report(outcome, [rule])
         factors = structural.displacement_factors(found, grounds[self.direction].motion)
         if "time_history" in approaches:
             peaks["time_history"], error = mean_and_error(self._histories(analysis, directions, outcome))
             outcome.values |= structural.named(found, error * factors, "_standard_error")
         values = structural.by_approach(peaks, approaches) * factors
-        for spectrum in spectra.values():
-            spectrum.report(outcome)
         outcome.flag(np.isnan(values).any(axis=(-2, -1)), Status.outside_spectrum_table)
-        if set(approaches) - {"complex_cqc", "time_history"}:
-            outcome.caution(~modes.classical, Caution.damping_diagonalised)
+        diagonal = set(approaches) - {"complex_cqc", "time_history"}
+        outcome.caution(~modes.classical, Caution.damping_diagonalised, diagonal)
         outcome.values |= structural.named(found, values) | self._modal_values(structure, modes)
         for axis in directions:
             structural.warn_of_missing_mass(outcome, structure, modes, axis, self.modes)
