@@ -40,7 +40,7 @@ class Caution(IntFlag):
     patterns_searched = 1024
 
 
-#: Stored among an approach's warnings, and never shown. A point is `not_converged` if all the wanted approaches have it.
+#: Stored among an approach's warnings, and never shown. A point is `not_converged` if all wanted approaches have it.
 UNCONVERGED = 1 << 14
 
 REASONS = {
