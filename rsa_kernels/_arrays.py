@@ -74,8 +74,10 @@ def ratio(top: Batch, bottom: Batch, otherwise: float = np.nan) -> FloatArray:
 
 def join(arrays: list[FloatArray], axis: int = -1) -> FloatArray:
     """Concatenate along a negative axis, broadcasting the batch axes before it."""
-    batch = np.broadcast_shapes(*(array.shape[:axis] for array in arrays))
-    return np.concatenate([np.broadcast_to(array, batch + array.shape[axis:]) for array in arrays], axis)
+    if len(batches := {array.shape[:axis] for array in arrays}) > 1:
+        batch = np.broadcast_shapes(*batches)
+        arrays = [np.broadcast_to(array, batch + array.shape[axis:]) for array in arrays]
+    return np.concatenate(arrays, axis)
 
 
 def stack(arrays: list[FloatArray], axis: int) -> FloatArray:

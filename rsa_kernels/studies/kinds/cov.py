@@ -185,9 +185,10 @@ class Cov(structural.Shaken):
         once = 3e-5 + 1e-6 * modes**2 + 5e-9 * modes**3 + 1.2e-9 * rows * modes**2 + 6e-5 * modes * tabulated
         parts = len(floors_of(structure).plan) if self.variation.per_storey else 1
         of_modes = bool(layout.families & {*eigen_outputs.variables(structure), *cov_slopes.MODAL})
-        seconds = structural.solver_seconds(structure) + once * (1 + parts / 2 + of_modes)
+        seconds = structural.solver_seconds(structure) + 0.6 * once * (1 + parts / 2 + of_modes)
         size = modes if structure.sparse else structure.size
-        held = 8e-6 * (modes**2 * (130 + 130 * of_modes) + (3 + 3 * parts) * (2 * size**2 + rows * size))
+        excited = modes * 2 / 3 if set(structure.uncoupled) - {self.direction} else modes
+        held = 8e-6 * (excited**2 * (120 + 50 * of_modes) + (3 + 3 * parts) * (2 * size**2 + rows * size))
         held += 8e-6 * 3 * whole.rows.shape[-2] * structure.size
         if "sampled" in (self.approaches or ()):
             seconds += 0.01 + once * (self.samples * (4 if parts > 1 else 1) + 100)
