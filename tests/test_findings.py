@@ -417,3 +417,16 @@ def test_the_governing_shift_is_named_without_the_interval(folder, more):
     notes = [Reported(ICQC | more | {"interval": interval}).findings["notes"] for interval in (False, True)]
     assert notes[0] == notes[1]
     assert "".join(notes[0]).count("mass shifted") == 3
+
+
+def test_agreement_with_a_noisy_simulation_is_not_trusted(folder):
+    study = {"kind": "modal_response", "structure": BUILDING, "motion": KANAI_TAJIMI, "samples": 4}
+    study |= {"approaches": ["cqc", "time_history"], "outputs": {"variables": "shear", "storeys": [1]}}
+    data = Reported(study).data
+    error, noise = (
+        abs(data.shear_error.sel(approach="cqc").item()),
+        2 * (data.shear_standard_error / data.shear[-1]).item(),
+    )
+    assert error < noise
+    assert "by chance" in Reported(study | {"plot": {"tolerance": (error + noise) / 2}}).said
+    assert "by chance" not in Reported(study | {"plot": {"tolerance": 1.1 * noise}}).said

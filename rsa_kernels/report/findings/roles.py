@@ -60,7 +60,8 @@ def rank(results: Results, name: str) -> int:
     stem, second = name.removesuffix("_cov").removesuffix("_rms"), name.endswith("_rms")
     derived = stem not in MAIN and stem.startswith(tuple(f"{own}_" for own in (*MAIN, *SIDE_EFFECTS)))
     return second + 2 * (
-        stem in SIDE_EFFECTS or ((derived or stem.endswith(("rotation", *MEASURES))) and results.kind != "custom")
+        stem in (*SIDE_EFFECTS, "cross_column_moment")
+        or ((derived or stem.endswith(("rotation", *MEASURES))) and results.kind != "custom")
     )
 
 

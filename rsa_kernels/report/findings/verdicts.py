@@ -45,6 +45,7 @@ class Verdict:
     unchecked: int = 0  # points that did not fail, and at which the reference has no value
     total: float = 0.0
     count: int = 0
+    blurred: int = 0  # of those counted, the errors whose sampling noise exceeds the tolerance
 
     @property
     def mean(self) -> float:
@@ -201,6 +202,7 @@ class Judge:
         real = np.abs(counted) > self._tolerance
         if noise is not None:
             real &= ~(np.abs(values - reference) <= noise)
+            own.blurred += int(np.count_nonzero(np.isfinite(counted) & (noise > self._tolerance * np.abs(reference))))
         own.real += int(np.count_nonzero(real.any(axis=0)))
         finite = np.isfinite(counted)
         own.total, own.count = own.total + float(counted.sum(where=finite)), own.count + int(np.count_nonzero(finite))

@@ -109,7 +109,7 @@ def search_line(found: Findings, lead: Lead) -> str:
 
 
 def _unjudged(found: Findings, voice: Voice) -> Iterator[Note]:
-    """What the leading error leaves out."""
+    """What the leading error leaves out, or cannot tell."""
     if not found.lead:
         return
     own = found.lead.verdict
@@ -118,6 +118,9 @@ def _unjudged(found: Findings, voice: Voice) -> Iterator[Note]:
         if count:
             where = f"for {count:,} of {total:,} {voice.point}s" if total > 1 else "in places"
             yield Note(f"{capital(who)} gives no {what} {where}, so nothing is called safe there.", True)
+    if found.lead.safe and own.blurred > own.count / 2:
+        text = f"The sampling noise is mostly over {PER_CENT(found.tolerance)}, so agreement may be by chance."
+        yield Note(f"{text} Raise `samples` to tell.", True)
     if own.slight and abs(own.slight.error) > max(map(abs, own.span)):
         yield Note(f"Larger errors occur where the {what} is negligible; the table of errors gives the largest.")
 

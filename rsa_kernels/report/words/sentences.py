@@ -158,9 +158,13 @@ def _advice(found: Findings, lead: Lead, voice: Voice) -> str:
         if too_low / 2 < low < 0:
             return f"{reference}, or {voice.approach(closest[0])} if {percent(low, at_least=True)} too low will do"
         others = {v.approach for v in found.verdicts if v.approach not in roles.CHECKS}
-        if all(any(v.span[0] < -tolerance or v.undefined for v in found.of(name)) for name in others):
+        if all(any(_is_too_low(own, tolerance) for own in found.of(name)) for name in others):
             return f"{reference}, since no other shortcut here is safe throughout"
     return reference
+
+
+def _is_too_low(own: Verdict, tolerance: float) -> bool:
+    return bool(own.low and own.low.error < -tolerance and not own.low.noise)
 
 
 def _others(found: Findings, lead: Lead, voice: Voice) -> str:
@@ -180,7 +184,8 @@ def _others(found: Findings, lead: Lead, voice: Voice) -> str:
         cure = (
             f"for those use {voice.reference(own.response)}" if ours else f"keep to {voice.approach(verdict.approach)}"
         )
-        return f"{opening} up to {too_far(miss)} ({evidence(voice, own.response, miss)}); {cure}."
+        doubtful = not ours and (miss.noise or own.approach in roles.RECOMMENDED)
+        return f"{opening} up to {too_far(miss)} ({evidence(voice, own.response, miss)}){f'; {cure}' * (not doubtful)}."
     if (miss := verdict.worst(tolerance)) and abs(miss.error) >= 5e-5:
         opening = "At worst on the grid" if found.search else "At worst"
         return f"{opening} its {_several([verdict])} are {too_far(miss)} ({evidence(voice, verdict.response, miss)})."
