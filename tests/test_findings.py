@@ -430,3 +430,10 @@ def test_agreement_with_a_noisy_simulation_is_not_trusted(folder):
     assert error < noise
     assert "by chance" in Reported(study | {"plot": {"tolerance": (error + noise) / 2}}).said
     assert "by chance" not in Reported(study | {"plot": {"tolerance": 1.1 * noise}}).said
+
+
+def test_a_finding_that_an_edit_adds_is_reported(folder):
+    study = custom(folder, "valley", parameters={"x": 0.0}, grid={"parameters.x": [0.0, 0.6]})
+    Reported(study).page()
+    page = Reported(study | {"search": {"least": "load_error", "evaluations": 100}}).page()
+    assert "With that, what the search found is now −50%" in page

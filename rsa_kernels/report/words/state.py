@@ -33,10 +33,17 @@ def state(task: dict[str, Any], found: Findings, voice: Voice) -> dict[str, Any]
     settings |= {f"the file {name}": [own, ""] for name, own in task["inputs"].items()}
 
     findings, plain = {}, Voice(results, "si", voice.own)
+    if search := found.search:
+        findings["what the search found"] = [speaker.unit(search.variable)(search.value) for speaker in (plain, voice)]
     lead = found.lead and found.lead.verdict
     for own in sorted(
         found.verdicts,
-        key=lambda own: (own is not lead, own.approach in roles.ASIDE, roles.rank(results, own.response)),
+        key=lambda own: (
+            own is not lead,
+            own.approach != (lead and lead.approach),
+            own.approach in roles.ASIDE,
+            roles.rank(results, own.response),
+        ),
     ):
         about, safe = (
             f"{names.response(own.response)} by {voice.approach(own.approach)}",
