@@ -138,3 +138,17 @@ def test_spectra_and_records_act_through_their_power_spectra(given):
         assert 2.6 < peak / found < 3.2
     else:
         assert found == pytest.approx(cov(TABLE, motion=CLOUGH_PENZIEN).shear_rms[1, 0].item(), rel=0.05)
+
+
+def test_overdamped_and_classical_neighbours_change_no_bit_of_a_point():
+    structure = {name: own for name, own in DASHPOTS.items() if name not in ("eccentricity", "damping")}
+    together = cov(structure, slopes=True, grid={"eccentricity": [0, 0.2], "damping": [0.02, 0.6]})
+    assert together.complex_eigenvalue.sel(damping=0.6).isnull().any()
+    for eccentricity, damping in itertools.product([0, 0.2], [0.02, 0.6]):
+        alone = cov(structure, slopes=True, grid={"eccentricity": [eccentricity], "damping": [damping]})
+        assert alone.equals(together.sel(eccentricity=[eccentricity], damping=[damping]))
+
+
+def test_damped_modes_of_one_magnitude_are_ordered_by_damping():
+    poles = cov(DASHPOTS | {"eccentricity": 0, "frequency_ratio": 1}).complex_eigenvalue.values.reshape(-1, 3, 2)
+    assert_allclose(poles[..., 0] / poles[:, :1, 0], np.tile([1, 1, 1.6], (len(poles), 1)))
