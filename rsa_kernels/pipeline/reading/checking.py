@@ -1,5 +1,6 @@
 """Checking one study at its first point, and wherever else its axes could make it wrong."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from rsa_kernels.dynamics.across_points import study_of
 from rsa_kernels.errors import InputError, SettingError, placed, suggest
 from rsa_kernels.inputs.files import MAX_FILE_BYTES, Source
 from rsa_kernels.pipeline.reading.axes import Axis, Column, columns_of
@@ -114,7 +116,7 @@ def _check_points(study: CheckedStudy, points: Points, listings: list[Listing]) 
     for place, strict in _places(study.axes, listings):
         with _ignored_unless(strict), suppress(Unbuilt):
             settings = points.settings(place)
-            with points.blamed(place), np.errstate(all="ignore"):
+            with points.blamed(place), np.errstate(all="ignore"), study_of(math.prod(study.shape)):
                 whole = settings.layout()
                 layout = settings.kept(whole).with_errors()
                 study.costs.append(settings.cost(layout))

@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from rsa_kernels._arrays import FloatArray, mean_and_error
+from rsa_kernels.dynamics.across_points import worth_compiling
 from rsa_kernels.dynamics.combination import combine_directions
 from rsa_kernels.dynamics.stepping import Stepper, modal_oscillators
 from rsa_kernels.errors import SettingError, placed
@@ -153,7 +154,8 @@ class Icqc(structural.TwoWay, Sampling):
         rows, ways = self._needed(structure, layout)[0].rows.shape[-2], len(self.directions(structure))
         modes, batch = len(structural.mode_labels(structure)["mode"]), structural.batch_size(structure, rows)
         analyses = (1.5 + 2 * len({"exact", "subspace"} & set(approaches)) + self.interval) * ways
-        one = 0.8 * structural.solver_seconds(structure) + 8e-9 * rows * modes + modes * self._ordinate_seconds()
+        one = 0.8 * structural.solver_seconds(structure) + 8e-9 * rows * modes
+        one = (0.4 * one if worth_compiling(structure) else one) + modes * self._ordinate_seconds()
         seconds, setup = analyses * one, 0.0
         arrays = 8e-6 * batch * (modes if structure.sparse else structure.size) * (30 * structure.size + 8 * rows)
         megabytes = 30 + arrays + 8e-6 * structure.size * 5 * self.responses(structure).rows.shape[-2]
