@@ -69,7 +69,7 @@ def icqc() -> Iterator[Row]:
     )
     yield ratio("`icqc` point, 7 uniform storeys, against OpenSeesPy", peer, one_way, 20)
     yield ratio("The same, eccentric both ways", peer, both_ways, 30)
-    yield Row("Its floor: LAPACK's three eigenproblems alone", peer / floor, "×", detail=duration(floor))
+    yield Row("LAPACK's three eigenproblems alone, which it does without", peer / floor, "×", detail=duration(floor))
 
 
 def worst_pattern() -> Iterator[Row]:
