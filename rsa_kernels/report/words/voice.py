@@ -63,7 +63,7 @@ class Voice:
         if dim == "approach":
             return self.approach(str(value)).removeprefix("the ").strip("“”")
         if dim == "shift" and self.results.kind == "icqc":
-            return " and ".join("+e" if sign == "plus" else "−e" for sign in value.split("_"))
+            return ", and for the cross shaking ".join("+e" if sign == "plus" else "−e" for sign in value.split("_"))
         if isinstance(value, str):
             ours = (
                 self.results.kind != "custom"
