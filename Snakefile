@@ -23,6 +23,7 @@ onsuccess:
     pipeline.conclude()
 
 
+# Each rule's `command` takes `output` so that Snakemake does not record it, for which it would load pandas.
 include: "rules/models.smk"
 include: "rules/compute.smk"
 include: "rules/collect.smk"

@@ -1,5 +1,6 @@
 """The `rsa-study` command. Each subcommand imports what it needs, so that the others start quickly."""
 
+import gc
 import io
 import json
 import os
@@ -249,6 +250,7 @@ def main() -> None:
     """Exit with 0 when done, 2 for bad input, and 1 for any other failure."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.stdout, sys.stderr = _outliving_its_reader(sys.stdout), _outliving_its_reader(sys.stderr)
+    gc.set_threshold(50_000)  # Little of what is loaded is garbage.
     try:
         sys.exit(cli.main(prog_name="rsa-study", standalone_mode=False))
     except click.ClickException as error:
@@ -263,4 +265,6 @@ def main() -> None:
         click.echo(
             f"{error.filename or 'rsa-study'}: {error.strerror}. Check the path, its rights and the disk.", err=True
         )
+    finally:
+        gc.freeze()  # Python would search all modules for garbage as it ends.
     sys.exit(1)

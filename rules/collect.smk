@@ -7,7 +7,7 @@ rule collect_study:
         pipeline.path("logs", "{study}", "data-{version}.log"),
     localrule: True
     params:
-        command=lambda wildcards: pipeline.command("collect_study"),
+        command=lambda wildcards, output: pipeline.command("collect_study"),
     shell:
         "exec {params.command:q} {log:q} {wildcards.study}"
 
@@ -26,6 +26,6 @@ rule tabulate_study:
         pipeline.path("logs", "{study}", "tables-{version}.log"),
     localrule: True
     params:
-        command=lambda wildcards: pipeline.command("tabulate_study"),
+        command=lambda wildcards, output: pipeline.command("tabulate_study"),
     shell:
         "exec {params.command:q} {log:q} {wildcards.study}"

@@ -8,7 +8,7 @@ rule compute_block:
         mem_mb=lambda wildcards, attempt: pipeline.need(wildcards.block, "megabytes", attempt),
         runtime=lambda wildcards, attempt: pipeline.need(wildcards.block, "minutes", attempt),
     params:
-        command=lambda wildcards: pipeline.command("compute_block", wildcards.block),
+        command=lambda wildcards, output: pipeline.command("compute_block", wildcards.block),
     shell:
         # Snakemake itself limits BLAS and OpenMP to the job's threads.
         "NUMBA_NUM_THREADS={threads} exec {params.command:q} {log:q} {wildcards.block}"

@@ -8,6 +8,6 @@ rule build_model:
         mem_mb=lambda wildcards, attempt: pipeline.need(wildcards.model, "megabytes", attempt),
         runtime=lambda wildcards, attempt: pipeline.need(wildcards.model, "minutes", attempt),
     params:
-        command=lambda wildcards: pipeline.command("build_model"),
+        command=lambda wildcards, output: pipeline.command("build_model"),
     shell:
         "exec {params.command:q} {log:q} {wildcards.model}"

@@ -12,6 +12,6 @@ rule plot_study:
         pipeline.path("logs", "{study}", "figures-{version}.log"),
     localrule: True
     params:
-        command=lambda wildcards: pipeline.command("plot_study"),
+        command=lambda wildcards, output: pipeline.command("plot_study"),
     shell:
         "exec {params.command:q} {log:q} {wildcards.study}"

@@ -8,6 +8,6 @@ rule write_report:
         pipeline.path("logs", "report", os.path.basename(pipeline.report()) + ".log"),
     localrule: True
     params:
-        command=lambda wildcards: pipeline.command("write_report"),
+        command=lambda wildcards, output: pipeline.command("write_report"),
     shell:
         "exec {params.command:q} {log:q}"

@@ -9,14 +9,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from rsa_kernels.errors import InputError
+from rsa_kernels.pipeline.running import snakemake_main
 from rsa_kernels.pipeline.running.request import Request
 from rsa_kernels.pipeline.running.snakefile import workflow_folder
 
 # Snakemake runs inside the store, so these options' paths are made absolute first.
 _PATH_OPTIONS = ("--report", "--report-stylesheet")
 _SHIPPED_PROFILES = ("local", "slurm")
-# `python -m snakemake`, less the time that goes to searching its own modules for garbage.
-_SNAKEMAKE = "import gc; gc.disable(); import snakemake.cli as cli; gc.freeze(); gc.enable(); cli.main()"
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Executor:
 
     def command(self) -> list[str]:
         cores = ["--local-cores" if self.request.remote else "--cores", str(self.local_cores)]
-        return [sys.executable, "-c", _SNAKEMAKE, *cores, *self._words()]
+        return [sys.executable, "-m", snakemake_main.__name__, *cores, *self._words()]
 
     def _words(self) -> list[str]:
         arguments = list(self.arguments)
