@@ -141,10 +141,15 @@ def text_width(text: str, size: float) -> float:
 @cache
 def _letter_width(letter: str) -> float:
     """For each point of the font's size. Between two bars, a letter's bearings count too."""
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        measure = RendererAgg(1, 1, _MEASURING_DPI).get_text_width_height_descent
-        wide, bare = (measure(text, _font(20.0), False)[0] for text in (f"|{letter}|", "||"))
+    hinting = mpl.rcParams["text.hinting"]  # An `rc_context` copies every setting, which costs more than the measuring.
+    try:
+        mpl.rcParams["text.hinting"] = _STYLE["text.hinting"]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            measure = RendererAgg(1, 1, _MEASURING_DPI).get_text_width_height_descent
+            wide, bare = (measure(text, _font(20.0), False)[0] for text in (f"|{letter}|", "||"))
+    finally:
+        mpl.rcParams["text.hinting"] = hinting
     return (wide - bare) / 20 / _MEASURING_DPI
 
 
