@@ -66,17 +66,33 @@ def _decomposed(state: FloatArray) -> tuple[ComplexArray, ComplexArray, ComplexA
 
 
 def damped_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexModes:
-    """`complex_modes`, in closed form at the points whose Ξ is diagonal."""
-    coupled = (damping_matrix * ~np.eye(frequency.shape[-1], dtype=bool)).any(axis=(-2, -1))
-    if not coupled.any():
-        return uncoupled_modes(frequency, damping_matrix)
-    modes = complex_modes(frequency, damping_matrix)
-    if not coupled.all():
-        apart = ~np.broadcast_to(coupled, modes.poles.shape[:-1])
-        matrices = np.broadcast_to(damping_matrix, apart.shape + damping_matrix.shape[-2:])[apart]
-        own = uncoupled_modes(np.broadcast_to(frequency, apart.shape + frequency.shape[-1:])[apart], matrices)
-        modes.poles[apart], modes.vectors[apart], modes.inverse[apart] = own.poles, own.vectors, own.inverse
+    """`complex_modes`, in closed form for modes that Ξ leaves alone, and two by two where it couples only pairs.
+
+    It does so in a building whose storeys are in proportion, and that is eccentric one way.
+    """
+    count = frequency.shape[-1]
+    links = ((damping_matrix != 0) | (damping_matrix.mT != 0)) & ~np.eye(count, dtype=bool)
+    if (tangled := (links.sum(axis=-1) > 1).any(axis=-1)).all():
+        return complex_modes(frequency, damping_matrix)
+    modes = uncoupled_modes(frequency, damping_matrix)
+    batch = modes.poles.shape[:-1]
+    frequency, tangled = np.broadcast_to(frequency, (*batch, count)), np.broadcast_to(tangled, batch)
+    damping_matrix = np.broadcast_to(damping_matrix, (*batch, count, count))
+    if tangled.any():
+        own = complex_modes(frequency[tangled], damping_matrix[tangled])
+        modes.poles[tangled], modes.vectors[tangled], modes.inverse[tangled] = own.poles, own.vectors, own.inverse
+    if len(found := np.argwhere(np.triu(links) & ~expand(tangled, 2))):
+        points, pair = tuple(expand(found[:, :-2].T)), found[:, -2:]
+        own = complex_modes(frequency[(*points, pair)], damping_matrix[_block(points, pair)])
+        states = join([pair, pair + count])
+        modes.poles[(*points, states)] = own.poles
+        modes.vectors[_block(points, states)], modes.inverse[_block(points, states)] = own.vectors, own.inverse
     return modes
+
+
+def _block(points: tuple[IntArray, ...], places: IntArray) -> tuple[IntArray, ...]:
+    """The index of one square block for each row of `places`, in the matrices at (block, 1) `points`."""
+    return *map(expand, points), expand(places), places[:, None]
 
 
 def paired(modes: ComplexModes) -> IntArray:
