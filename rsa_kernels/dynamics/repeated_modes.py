@@ -12,8 +12,13 @@ REPEATED = 1e-8
 
 def repeated(frequency: FloatArray) -> BoolArray:
     """(..., mode, mode): which pairs of different modes share a frequency."""
-    close = np.abs(expand(frequency) - frequency[..., None, :]) <= REPEATED * np.abs(expand(frequency))
-    return close & ~np.eye(frequency.shape[-1], dtype=bool)
+    size, count = np.sort(np.abs(frequency), axis=-1), frequency.shape[-1]
+    crowded = (size[..., 1:] - size[..., :-1] <= 2 * REPEATED * size[..., 1:]).any(axis=-1)
+    same = np.zeros((*frequency.shape, count), dtype=bool)
+    if crowded.any():
+        own = expand(frequency[crowded])
+        same[crowded] = (np.abs(own - own.mT) <= REPEATED * np.abs(own)) & ~np.eye(count, dtype=bool)
+    return same
 
 
 def alike(frequency: FloatArray, damping: FloatArray) -> BoolArray:
