@@ -68,24 +68,25 @@ def pole_derivatives(
 
     # Only the upper poles are differentiated, but every pole takes part in their change.
     upper = ascending(np.where(poles.imag > 0, poles, np.nan))[..., : shapes.shape[-2]]
-    values, scale = picked(poles, upper), 1 / np.sqrt(picked(norm, upper))
+    values = picked(poles, upper)
+    gap = poles[..., None, :] - expand(values)
+    same = np.abs(gap) <= REPEATED * np.abs(expand(values))
+    swings = np.where(values.imag > 0, 1, np.nan)
+    scale = 1 / np.sqrt(picked(norm, upper)) * np.where(same.sum(axis=-1) > 1, np.nan, swings)
     own_seen = picked(seen.mT, upper, 1) * expand(scale)
     sign = leading_sign(own_seen.real.mT).mT
     own_seen *= sign
     own = np.ascontiguousarray((picked(shapes.mT, upper, 1) * (expand(scale) * sign)).mT)
     across = values[..., None, :]
     inertia, drag = real_times(mass, own * across), real_times(damping, own)
-    stretch = -np.einsum("...mp,...mp->...p", own, inertia) - np.einsum("...mp,...mp->...p", own, drag) / 2
+    stretch = -np.einsum("...mp,...mp->...p", own, inertia + drag * 0.5)
     force = (inertia + drag) * across + real_times(stiffness, own)
-    gap = poles[..., None, :] - expand(values)
-    same = np.abs(gap) <= REPEATED * np.abs(expand(values))
     mixing = force.mT @ shapes
-    mixing *= np.divide(1, gap * norm[..., None, :], out=np.zeros_like(gap), where=~same)
-    rates = mixing @ seen.mT + own_seen * expand(stretch)
-    swings = np.where(values.imag > 0, 1, np.nan)
-    defined = np.where(same.sum(axis=-1) > 1, np.nan, swings)
-    value_rates = -np.einsum("...mp,...mp->...p", own, force) * defined
-    return EigenDerivatives(values * swings, value_rates, *((part * expand(defined)).mT for part in (own_seen, rates)))
+    gap[same] = np.inf
+    mixing /= gap
+    rates = mixing @ (seen * (1 / norm)[..., None, :]).mT
+    rates += own_seen * expand(stretch)
+    return EigenDerivatives(values * swings, -np.einsum("...mp,...mp->...p", own, force), own_seen.mT, rates.mT)
 
 
 def ascending(roots: ComplexArray) -> IntArray:

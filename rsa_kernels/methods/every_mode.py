@@ -38,14 +38,26 @@ class EveryMode:
 
 
 def every_mode(excited: Variation, sources: Sequence[str]) -> EveryMode:
-    """The modes across the shaking are a problem apart, which no source couples to the others."""
+    """The modes across the shaking are a problem apart, which no source couples to the others.
+
+    `stiffness` must be among the sources if `mass` is.
+    """
     nothing = Responses((Response("", (), np.empty((0, excited.structure.size)), "", "", False),))
     whole, rows = replace(excited, responses=nothing, per_storey=False), _floor_rows(excited.structure)
-    first = _of_group(whole if excited.per_storey else excited, excited.complex_modes, sources, rows)
-    if not excited.modes.idle.size:
-        return first
-    idle = replace(whole, modes=_idle_modes(excited))
-    return _joined(first, _of_group(idle, idle.complex_modes, sources, rows))
+    every = _of_group(whole if excited.per_storey else excited, excited.complex_modes, sources, rows)
+    if excited.modes.idle.size:
+        idle = replace(whole, modes=_idle_modes(excited))
+        every = _joined(every, _of_group(idle, idle.complex_modes, sources, rows))
+    return replace(every, damped=_with_mass(every.damped, sources))
+
+
+def _with_mass(damped: EigenDerivatives, sources: Sequence[str]) -> EigenDerivatives:
+    """Scaling M is scaling K and stretching time alike: the shapes have the same rates, and a pole's is less by p."""
+    solved = [source for source in sources if source != "mass"]
+    places = [solved.index(source if source in solved else "stiffness") for source in sources]
+    value_rates = damped.value_rates[places]
+    value_rates[[source == "mass" for source in sources]] -= damped.values
+    return replace(damped, value_rates=value_rates, shape_rates=damped.shape_rates.mT[places].mT)
 
 
 def _floor_rows(structure: Structure) -> FloatArray:
@@ -60,9 +72,10 @@ def _of_group(variation: Variation, complex_modes: ComplexModes, sources: Sequen
     modes, change = variation.modes, variation.rates(sources)
     real, basis = real_eigen_derivatives(modes.frequency, change.mass, change.stiffness), rows @ modes.shapes
     dashpots, sign, shared = modes.damping_matrix, leading_sign(basis), repeated(modes.frequency).any(axis=-1)
+    own = [place for place, source in enumerate(sources) if source != "mass"]
     return EveryMode(
         replace(real, shapes=basis * sign, shape_rates=((real.shape_rates * sign).mT @ basis.mT).mT),
-        pole_derivatives(complex_modes, dashpots, change.mass, change.damping, change.stiffness, basis),
+        pole_derivatives(complex_modes, dashpots, change.mass[own], change.damping[own], change.stiffness[own], basis),
         diagonal(dashpots) / 2,
         diagonal(change.damping) / 2 + np.einsum("...jm,...jm->...m", dashpots, real.shape_rates),
         np.where(shared, np.nan, variation.participation),

@@ -9,7 +9,6 @@ import scipy
 from rsa_kernels._arrays import (
     Batch,
     FloatArray,
-    bilinear,
     diagonal,
     diagonal_matrix,
     expand,
@@ -17,7 +16,7 @@ from rsa_kernels._arrays import (
     ratio,
     times,
 )
-from rsa_kernels.dynamics.combination import combined_square
+from rsa_kernels.dynamics.combination import combined_square, unless_cancelled
 from rsa_kernels.dynamics.modes import Damping, eigenpairs, solve_modes
 from rsa_kernels.dynamics.repeated_modes import repeated
 from rsa_kernels.dynamics.rounding import significant, significant_rows
@@ -66,29 +65,44 @@ def first_order(
     `normal_modes` drops the off-diagonal modal damping, in the varied structure's own modes too. That has no
     meaning where modes of one frequency are damped unequally, and gives NaN there.
     """
-    modes, rows = variation.modes, variation.rows
+    modes, columns = variation.modes, variation.rows.mT
     damping = diagonal_matrix(diagonal(modes.damping_matrix)) if normal_modes else modes.damping_matrix
     known = None if normal_modes else variation.complex_modes
     given = modes.frequency, damping, variation.participation, power.transform
     solution = Stationary(*given, uncoupled=normal_modes, modes=known)
-    variance = combined_square(rows, solution.covariance)
+    weighted = solution.covariance @ columns
+    terms = (diagonal(solution.covariance)[..., None, :] @ (columns * columns))[..., 0, :]
+    variance = unless_cancelled(_over_modes(columns, weighted), terms)
     if normal_modes:
         own = diagonal(damping)
         uneven = np.abs(modes.damping_matrix) + np.abs(expand(own) - own[..., None, :]) > 1e-7 * expand(own)
         variance = np.where(expand((repeated(modes.frequency) & uneven).any(axis=(-2, -1))), np.nan, variance)
 
-    weighted = rows @ solution.covariance
-
-    def rate(change: System) -> FloatArray:
+    def covariance_rate(change: System) -> FloatArray:
         dashpots = _uncoupled_rate(modes.frequency, modes.damping_matrix, change) if normal_modes else change.damping
-        covariance = solution.covariance_rates(change.mass, dashpots, change.stiffness, change.participation)
-        slope = bilinear(rows, covariance / 2)
-        if change.rows.any():
-            slope += np.einsum("...rm,...rm->...r", change.rows, weighted)
-        return ratio(np.where(np.abs(slope) < 1e-12 * variance, 0.0, slope), variance)
+        return solution.covariance_rates(change.mass, dashpots, change.stiffness, change.participation)
 
-    rates = {s: np.array([rate(variation.rate(s, part)) for part in range(variation.parts(s))]) for s in sources}
+    known_rates = {}
+    if not variation.per_storey:
+        known_rates["stiffness"] = covariance_rate(variation.rate("stiffness"))
+        known_rates["mass"] = known_rates["stiffness"] + solution.stretch_rate()
+
+    def rate(source: str, part: int) -> FloatArray:
+        change = variation.rate(source, part)
+        covariance = known_rates[source] if source in known_rates else covariance_rate(change)
+        slope = _over_modes(columns, covariance / 2 @ columns)
+        if change.rows.shape[-2] > 1 or change.rows.any():
+            slope += _over_modes(change.rows.mT, weighted)
+        slope[np.abs(slope) < 1e-12 * variance] = 0.0
+        return slope / divisor
+
+    divisor = np.where(variance == 0, np.nan, variance)
+    rates = {s: np.array([rate(s, part) for part in range(variation.parts(s))]) for s in sources}
     return Sensitivity(np.sqrt(variance), rates)
+
+
+def _over_modes(left: FloatArray, right: FloatArray) -> FloatArray:
+    return np.einsum("...mr,...mr->...r", left, right)
 
 
 def _uncoupled_rate(frequency: FloatArray, damping: FloatArray, change: System) -> FloatArray:

@@ -58,7 +58,8 @@ class Variation:
 
     @cached_property
     def rows(self) -> FloatArray:
-        return self.modes.modal_rows(self.responses.rows)
+        """Stored with the responses innermost, which makes sums over the modes quicker."""
+        return np.ascontiguousarray(self.modes.modal_rows(self.responses.rows).mT).mT
 
     @cached_property
     def complex_modes(self) -> ComplexModes:
@@ -178,7 +179,11 @@ class Variation:
 
         Other forces belong to one element, whose place does not vary.
         """
-        return self.rows * expand(self._resultant) @ (stiffness / expand(self.modes.frequency**2))
+        own, moved = np.flatnonzero(self._resultant), stiffness / expand(self.modes.frequency**2)
+        found = moved.mT @ self.rows.mT[..., own]
+        columns = np.zeros((*found.shape[:-1], len(self._resultant)))
+        columns[..., own] = found
+        return columns.mT
 
     def _by_row(self, value: Callable[[Response], object]) -> FloatArray:
         return np.concatenate([np.full(f.rows.shape[-2], value(f)) for f in self.responses.families])
