@@ -91,7 +91,7 @@ def first_order(
         change = variation.rate(source, part)
         covariance = known_rates[source] if source in known_rates else covariance_rate(change)
         slope = _over_modes(columns, covariance / 2 @ columns)
-        if change.rows.shape[-2] > 1 or change.rows.any():
+        if change.rows.shape[-2] > 1 or change.rows.any():  # One row of zeros stands for no change.
             slope += _over_modes(change.rows.mT, weighted)
         slope[np.abs(slope) < 1e-12 * variance] = 0.0
         return slope / divisor

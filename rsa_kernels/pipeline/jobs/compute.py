@@ -105,7 +105,9 @@ def _compute_box(
                         yield from _own_parts(study, script, {p: own[chunk] for p, own in arrays.items()}, rows[chunk])
                     read |= study.files_read(script)
                     continue
-                results = _joined([_compute_batch(study, whole, layout, arrays, chunk) for chunk in chunks])
+                results = _blank(whole, layout, len(rows))
+                for chunk in chunks:
+                    _compute_batch(study, whole, layout, arrays, chunk, results)
                 yield Part(replace(layout, labels=_with_approaches(layout, whole)), results | {"row": rows})
 
 
@@ -153,18 +155,21 @@ def _with_approaches(layout: Layout, whole: Layout) -> dict[str, list[Any]]:
 
 
 def _compute_batch(
-    study: Study, whole: Layout, layout: Layout, arrays: dict[KeyPath, FloatArray], chunk: IntArray
-) -> Arrays:
+    study: Study, whole: Layout, layout: Layout, arrays: dict[KeyPath, FloatArray], chunk: IntArray, results: Arrays
+) -> None:
+    """Fill in a `chunk` of consecutive rows of the `results`."""
     try:
         outcome = with_values(study, ((path, values[chunk]) for path, values in arrays.items())).compute(layout)
     except Flagged as flag:
         outcome = _flagged(flag.status)
     except (np.linalg.LinAlgError, ArithmeticError) as error:
         if len(chunk) > 1:  # Halve the batch until the point that breaks it stands alone.
-            return _joined([_compute_batch(study, whole, layout, arrays, half) for half in np.array_split(chunk, 2)])
+            for half in np.array_split(chunk, 2):
+                _compute_batch(study, whole, layout, arrays, half, results)
+            return
         _LOG.warning("numerical failure: %s", error)
         outcome = _flagged(Status.numerical_failure)
-    return _rows(outcome, whole, layout, len(chunk))
+    _fill({name: own[chunk[0] : chunk[-1] + 1] for name, own in results.items()}, outcome, whole, layout)
 
 
 def _flagged(status: Status) -> Outcome:
@@ -172,22 +177,34 @@ def _flagged(status: Status) -> Outcome:
 
 
 def _rows(outcome: Outcome, whole: Layout, layout: Layout, count: int) -> Arrays:
+    found = _blank(whole, layout, count)
+    _fill(found, outcome, whole, layout)
+    return found
+
+
+def _blank(whole: Layout, layout: Layout, count: int) -> Arrays:
+    found = {name: np.empty((count, *layout.shape(name))) for name in layout.variables}
+    warning = np.empty((count, len(whole.labels.get("approach", [""]))), np.int16)
+    return found | {"status": np.empty(count, np.int8), "warning": warning}
+
+
+def _fill(found: Arrays, outcome: Outcome, whole: Layout, layout: Layout) -> None:
     """Each kept variable as (point, ...), with NaN at flagged points."""
-    status, found = np.broadcast_to(outcome.status, count).astype(np.int8), {}
+    status = found["status"]
+    status[:] = outcome.status
     for name, variable in layout.variables.items():
         values = np.asarray(outcome.values[name] if outcome.values else np.nan, dtype=float)
         for axis, dim in enumerate(variable.dims if outcome.values else (), -len(variable.dims)):
             if values.shape[axis] != len(layout.labels[dim]):
                 values = values.take([whole.labels[dim].index(label) for label in layout.labels[dim]], axis)
-        found[name] = values = np.broadcast_to(values, (count, *layout.shape(name))).copy()
-        status[(status == 0) & np.isinf(values).reshape(count, -1).any(axis=1)] = Status.numerical_failure
-    for values in found.values():
-        values[status != 0] = np.nan
+        found[name][:] = values
+        status[(status == 0) & np.isinf(found[name]).reshape(len(status), -1).any(axis=1)] = Status.numerical_failure
+    for name in layout.variables:
+        found[name][status != 0] = np.nan
     cautions = [
         outcome.cautions | outcome.approach_cautions.get(name, 0) for name in whole.labels.get("approach", [""])
     ]
-    warning = np.transpose([np.where(status == 0, own, 0) for own in cautions]).astype(np.int16)
-    return found | {"status": status, "warning": warning}
+    found["warning"][:] = np.transpose([np.where(status == 0, own, 0) for own in cautions])
 
 
 def _joined(pieces: list[Arrays]) -> Arrays:
