@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import scipy
 
-from rsa_kernels._arrays import ComplexArray, FloatArray, IntArray, diagonal_matrix, expand, join, times
+from rsa_kernels._arrays import ComplexArray, FloatArray, IntArray, diagonal, diagonal_matrix, expand, join, times
 from rsa_kernels.dynamics.sharing import shared
 
 
@@ -83,11 +83,41 @@ def damped_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexMo
         modes.poles[tangled], modes.vectors[tangled], modes.inverse[tangled] = own.poles, own.vectors, own.inverse
     if len(found := np.argwhere(np.triu(links) & ~expand(tangled, 2))):
         points, pair = tuple(expand(found[:, :-2].T)), found[:, -2:]
-        own = complex_modes(frequency[(*points, pair)], damping_matrix[_block(points, pair)])
+        own = _two_modes(frequency[(*points, pair)], damping_matrix[_block(points, pair)])
         states = join([pair, pair + count])
         modes.poles[(*points, states)] = own.poles
         modes.vectors[_block(points, states)], modes.inverse[_block(points, states)] = own.vectors, own.inverse
     return modes
+
+
+def _two_modes(frequency: FloatArray, damping_matrix: FloatArray) -> ComplexModes:
+    """`complex_modes` of (pair, 2) modes, by Newton's method on g₁·g₂ = (c·λ)², where gᵢ = λ² + Ξᵢᵢ·λ + ωᵢ², c = Ξ₁₂.
+
+    LAPACK takes the pairs that do not swing, whose poles are close, or for which this has not settled.
+    """
+    (k1, k2), (c1, c2), c = frequency.T**2, diagonal(damping_matrix).T, damping_matrix[:, 0, 1]
+    with np.errstate(all="ignore"):
+        one, other = -c1 / 2 + 1j * np.sqrt(k1 - c1**2 / 4), -c2 / 2 + 1j * np.sqrt(k2 - c2**2 / 4)
+        mean = (one + other) / 2
+        apart = np.sqrt((one - mean) ** 2 + (c * mean) ** 2 / ((mean - one.conj()) * (mean - other.conj())))
+        pole = np.array([mean - apart, mean + apart])
+        for _ in range(5):
+            g1, g2, link = (pole + c1) * pole + k1, (pole + c2) * pole + k2, c * pole
+            step = (g1 * g2 - link**2) / ((2 * pole + c1) * g2 + (2 * pole + c2) * g1 - 2 * c * link)
+            pole = pole - step
+        shape = np.where(np.abs(g1) < np.abs(g2), [g2, -link], [-link, g1]).T
+        vectors = join([shape * frequency[:, None], shape * expand(pole.T)])  # (pair, pole, state)
+        mirrored = vectors * [-1, -1, 1, 1]  # The state matrix is symmetric but for these signs.
+        norm = np.einsum("...s,...s->...", mirrored, vectors)
+        settled = (np.abs(step) < 1e-14 * np.abs(pole)) & (pole.imag > 0.3 * np.abs(pole))
+        distinct = np.abs(norm) > 0.1 * np.einsum("...s,...s->...", vectors, vectors.conj()).real
+        sound = (settled & distinct.T).all(axis=0) & (np.abs(pole[0] - pole[1]) > 1e-3 * np.abs(mean))
+        inverse = mirrored * expand(1 / norm)
+    poles, rows, inverse = (np.concatenate([own, own.conj()], 1) for own in (pole.T, vectors, inverse))
+    if not sound.all():
+        rest = complex_modes(frequency[~sound], damping_matrix[~sound])
+        poles[~sound], rows[~sound], inverse[~sound] = rest.poles, rest.vectors.mT, rest.inverse
+    return ComplexModes(frequency, poles, rows.mT, inverse)
 
 
 def _block(points: tuple[IntArray, ...], places: IntArray) -> tuple[IntArray, ...]:

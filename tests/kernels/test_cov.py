@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from support import BUILDING, CLOUGH_PENZIEN, EC8, GROUND, KANAI_TAJIMI, TABLE, computed
 
 from rsa_kernels import dynamics, methods, motion, structures
+from rsa_kernels.dynamics.complex_modes import damped_modes
 from rsa_kernels.motion.power import TabulatedSpectrum
 
 SPREADS = {"mass": 0.1, "stiffness": 0.15, "eccentricity": 0.2}
@@ -152,3 +153,20 @@ def test_overdamped_and_classical_neighbours_change_no_bit_of_a_point():
 def test_damped_modes_of_one_magnitude_are_ordered_by_damping():
     poles = cov(DASHPOTS | {"eccentricity": 0, "frequency_ratio": 1}).complex_eigenvalue.values.reshape(-1, 3, 2)
     assert_allclose(poles[..., 0] / poles[:, :1, 0], np.tile([1, 1, 1.6], (len(poles), 1)))
+
+
+@pytest.mark.parametrize("links", [[], [(0, 3)], [(0, 1), (2, 4)], [(0, 1), (1, 2)]])
+def test_damped_modes_rebuild_the_state_matrix_however_they_are_coupled(links):
+    random = np.random.default_rng(0)
+    frequency = 10 + random.random((400, 5)) * 10 ** random.uniform(-9, 2, (400, 1))
+    own = 2 * frequency * 10 ** random.uniform(-3, 0.5, (400, 1)) * random.uniform(0.7, 1, (400, 5))
+    damping = own[..., None] * np.eye(5)
+    for i, j in links:
+        share = 0.7 * 10 ** random.uniform(-4, 0, 400) * (np.arange(400) % 10 > 0)
+        damping[:, i, j] = damping[:, j, i] = share * np.sqrt(own[:, i] * own[:, j])
+    modes, spring = damped_modes(frequency, damping), frequency[..., None] * np.eye(5)
+    state = np.block([[0 * spring, spring], [-spring, -damping]])
+    assert_allclose(modes.vectors @ modes.inverse - np.eye(10), 0, atol=1e-11)
+    assert_allclose(modes.vectors * modes.poles[:, None] @ modes.inverse, state, rtol=0, atol=1e-10)
+    for point in (0, 1, 2):
+        assert np.array_equal(damped_modes(frequency[point], damping[point]).poles, modes.poles[point])
