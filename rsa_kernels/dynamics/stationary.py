@@ -142,7 +142,7 @@ class _UncoupledColumns:
 
     def rate(self, force: FloatArray) -> FloatArray:
         by_state, by_filter = self._per_force
-        filtered = self._forcing * np.einsum("...mm->...m", real_times(force, by_filter))
+        filtered = self._forcing * diagonal(real_times(force, by_filter))
         return ((real_times(force, by_state) + outer(self._participation, filtered)) * self._receptance).real
 
     def stretch_rate(self) -> FloatArray:

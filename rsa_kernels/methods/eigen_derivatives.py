@@ -78,9 +78,12 @@ def pole_derivatives(
     own_seen *= sign
     own = np.ascontiguousarray((picked(shapes.mT, upper, 1) * (expand(scale) * sign)).mT)
     across = values[..., None, :]
-    inertia, drag = real_times(mass, own * across), real_times(damping, own)
-    stretch = -np.einsum("...mp,...mp->...p", own, inertia + drag * 0.5)
-    force = (inertia + drag) * across + real_times(stiffness, own)
+    drag = real_times(damping, own)
+    stretch = -np.einsum("...mp,...mp->...p", own, drag) / 2
+    force = drag * across + real_times(stiffness, own)
+    if mass.any():
+        inertia = real_times(mass, own * across)
+        stretch, force = stretch - np.einsum("...mp,...mp->...p", own, inertia), force + inertia * across
     mixing = force.mT @ shapes
     gap[same] = np.inf
     mixing /= gap

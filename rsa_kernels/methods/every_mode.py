@@ -74,7 +74,9 @@ def _of_group(variation: Variation, complex_modes: ComplexModes, sources: Sequen
     dashpots, sign, shared = modes.damping_matrix, leading_sign(basis), repeated(modes.frequency).any(axis=-1)
     own = [place for place, source in enumerate(sources) if source != "mass"]
     return EveryMode(
-        replace(real, shapes=basis * sign, shape_rates=((real.shape_rates * sign).mT @ basis.mT).mT),
+        replace(
+            real, shapes=basis * sign, shape_rates=((real.shape_rates * sign).mT @ np.ascontiguousarray(basis.mT)).mT
+        ),
         pole_derivatives(complex_modes, dashpots, change.mass[own], change.damping[own], change.stiffness[own], basis),
         diagonal(dashpots) / 2,
         diagonal(change.damping) / 2 + np.einsum("...jm,...jm->...m", dashpots, real.shape_rates),

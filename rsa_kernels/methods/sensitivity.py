@@ -83,7 +83,7 @@ def first_order(
         return solution.covariance_rates(change.mass, dashpots, change.stiffness, change.participation)
 
     known_rates = {}
-    if not variation.per_storey:
+    if not variation.per_storey:  # The whole mass's rate follows from the whole stiffness's.
         known_rates["stiffness"] = covariance_rate(variation.rate("stiffness"))
         known_rates["mass"] = known_rates["stiffness"] + solution.stretch_rate()
 

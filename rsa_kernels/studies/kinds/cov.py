@@ -285,7 +285,9 @@ def _first_order(
     covs = []
     for source, spread in spreads.items():
         steady = (expand(spread) == 0) & (found.rms > 0)  # Its rate may be undefined, and does not matter.
-        covs.append(np.where(steady, 0.0, expand(spread) * np.sqrt((found.rates[source] ** 2).sum(axis=0))))
+        rates = found.rates[source]
+        size = np.abs(rates[0]) if len(rates) == 1 else np.sqrt((rates**2).sum(axis=0))
+        covs.append(np.where(steady, 0.0, expand(spread) * size))
     return {
         "_rms": found.rms,
         "_cov": stack([*covs, np.sqrt(sum(cov**2 for cov in covs))], -2),
