@@ -3,11 +3,13 @@
 import contextlib
 import io
 import json
+import os
 import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import scipy
@@ -149,13 +151,11 @@ def sparse_model() -> Iterator[Row]:
 
 
 def default_study() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        yield Row(
-            "The default study, with nothing cached",
-            command("-m", "rsa_kernels", "run", "--out", folder, "--cores", 2)[0],
-            " s",
-            most=60,
-        )
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, RSA_STUDY_CACHE=f"{folder}/cache"):
+        for out, what in (("first", "The default study, with nothing cached"), ("second", "Again, into a new folder")):
+            yield Row(
+                what, command("-m", "rsa_kernels", "run", "--out", Path(folder, out), "--cores", 2)[0], " s", most=60
+            )
 
 
 if __name__ == "__main__":
