@@ -20,6 +20,8 @@ _APPROACHES = {
     "msrs": "MSRS",
     "nominal": "the unshifted building",
     "normal_modes": "first order with normal modes",
+    "peak_correction": "the peak correction",
+    "peak_msrs": "MSRS with peak factors",
     "record_correlation": "the record's own correlation",
     "rosenblueth": "Rosenblueth's rule",
     "sampled": "sampling",
