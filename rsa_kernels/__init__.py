@@ -14,7 +14,7 @@ from rsa_kernels.errors import InputError, RunError
 if TYPE_CHECKING:
     import xarray as xr
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "RunError", "open_results", "run_study"]
 
 
