@@ -138,15 +138,16 @@ class Stepper:
         return np.where((chosen == 0) & (best[-1] > 0), np.nan, chosen)
 
     def _advanced(self, states: list[list[FloatArray]], grounds: Sequence[FloatArray]) -> FloatArray:
-        total = np.zeros((len(grounds[0]) - 1, self._responses))
+        shares = []
         for system, passes, state, ground in zip(self._systems, self._passes, states, grounds):
             if count := len(system.weights):
                 parts = [_run(part, own, ground, True) for part, own in zip(passes, state)]
-                total += (parts[0] if len(parts) == 1 else np.hstack(parts))[:, :count] @ system.weights
+                shares.append((parts[0] if len(parts) == 1 else np.hstack(parts))[:, :count] @ system.weights)
+        total = sum(shares[1:], shares[0]) if shares else np.zeros((len(grounds[0]) - 1, self._responses))
         # A few steps show which responses might be mere rounding, and only those are looked at in full.
         terms = self._summed(states, lambda _, state: state[2])
-        suspect = np.flatnonzero(cancelled(total[-1], terms) & cancelled(total[len(total) // 2], terms))
-        total[:, suspect[cancelled(total[:, suspect], terms[suspect]).all(axis=0)]] = 0
+        if len(suspect := np.flatnonzero(cancelled(total[[len(total) // 2, -1]], terms).all(axis=0))):
+            total[:, suspect[cancelled(total[:, suspect], terms[suspect]).all(axis=0)]] = 0
         return total
 
     def _summed(
