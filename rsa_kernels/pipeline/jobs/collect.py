@@ -92,10 +92,10 @@ def _add_points(dataset: Any, points: StoredPoints, axes: list[Axis]) -> None:
 
 
 def _shrinks(values: FloatArray) -> bool:
-    """Whether compression would save a third. It takes most of a large collection's time, and full digits defy it."""
+    """Whether compression would save half. It takes most of a large collection's time, and full digits defy it."""
     stretches = np.concatenate([own[:4000] for own in np.array_split(values.ravel(), 10)])
     sample = stretches.view(np.uint8).reshape(-1, 8).T  # as HDF5 shuffles bytes
-    return len(zlib.compress(sample.tobytes(), 1)) < sample.size * 2 / 3
+    return len(zlib.compress(sample.tobytes(), 1)) < sample.size / 2
 
 
 def _add_summaries(dataset: Any, points: StoredPoints, axes: list[Axis], over_suite: tuple[str, ...]) -> None:
