@@ -116,7 +116,7 @@ def test_a_newer_format_is_refused(folder):
         rsa_kernels.open_results(".")
 
 
-def test_a_large_variable_is_compressed_only_where_that_saves_a_third():
+def test_a_large_variable_is_compressed_only_where_that_saves_half():
     noise = np.random.default_rng(0).normal(size=50_000)
     assert not collect._shrinks(noise)
     assert collect._shrinks(np.where(np.arange(noise.size) % 10 < 3, noise, np.nan))
