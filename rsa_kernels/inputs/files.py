@@ -94,6 +94,8 @@ class Source:
                 raise self.error("the encoding is damaged or is not Unicode. Save as UTF-8.", line) from None
             text = self.data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
         text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+        if "\x1b[" in text:  # Colours, in text that was saved from a terminal.
+            text = re.sub(r"\x1b\[[\d;]*[mK]", "", text)
         if "\r\r\n" in text:
             text = re.sub("\r+\n", "\n", text)
         return text.replace("\r\n", "\n").replace("\r", "\n")

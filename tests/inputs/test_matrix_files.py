@@ -232,3 +232,8 @@ def test_a_real_pair_of_matrices_has_its_listed_eigenvalues(records):
     stiffness, mass = (read_square(read_source(records / f"bcsst{own}01.mtx"), own).matrix.toarray() for own in "km")
     flexible = scipy.linalg.eigh(mass, stiffness, eigvals_only=True)
     assert_allclose(1 / flexible[:-4:-1], [27.27048548, 69.6737904, 77.52223583], 1e-8)
+
+
+def test_a_terminals_colours_do_not_hide_the_banner():
+    lines = ["%%MatrixMarket matrix coordinate real symmetric", f"4 4 {len(LOWER)}", *entries(LOWER)]
+    assert_allclose(read("".join(f"\x1b[1;32m{line}\x1b[0m\n" for line in lines)), K)
