@@ -29,7 +29,11 @@ def started(folder):
 
     def start(pattern):
         words = [COMMAND, "run", "study.yaml", "--cores", "1", "--block-seconds", "1e-5"]
-        processes.append(subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True))
+        options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+        # What a shell starts in the background ignores Ctrl-C, and passes that on.
+        processes.append(
+            subprocess.Popen(words, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **options)
+        )
         while not list(folder.glob(pattern)):
             assert processes[-1].poll() is None, processes[-1].stderr.read()
             time.sleep(0.01)
