@@ -69,5 +69,7 @@ SHIPPED = [path for path in sorted(EXAMPLES.glob("*.yaml")) if "file: records/" 
 
 
 @pytest.mark.parametrize("path", [ROOT / "config" / "config.yaml", *SHIPPED], ids=lambda path: path.stem)
-def test_shipped_studies_have_no_remark(path):
+def test_shipped_studies_have_no_remark(path, need):
+    if path.stem == "opensees":
+        need("openseespy.opensees")
     assert not [remark for study in load_study_file(path).studies for remark in study.remarks]
