@@ -86,29 +86,32 @@ def _compute_box(
     def settings(batch: Batch) -> Study:
         return validated(with_values(definition, ((paths[name], own) for name, own in batch.first.items())))
 
+    def parts(batch: Batch) -> Iterator[Part]:
+        arrays, rows = {paths[name]: own for name, own in batch.arrays.items()}, start + batch.rows
+        try:
+            study, whole, layout = _within(settings(batch), scope)
+        except InputError as error:
+            _LOG.warning("invalid settings at %s: %s", batch.first, error)
+            empty = Layout({}, {}, {"invalid_settings": str(error)})
+            yield Part(empty, _rows(_flagged(Status.invalid_settings), empty, empty, len(rows)) | {"row": rows})
+            return
+        size = study.cost(layout).batch if arrays else 1
+        chunks = np.array_split(np.arange(len(rows)), -(-len(rows) // size))
+        if isinstance(study, Custom):
+            script = Path(task["script"])
+            for chunk in chunks:
+                yield from _own_parts(study, script, {p: own[chunk] for p, own in arrays.items()}, rows[chunk])
+            read.update(study.files_read(script))
+            return
+        results = _blank(whole, layout, len(rows))
+        for chunk in chunks:
+            _compute_batch(study, whole, layout, arrays, chunk, results)
+        yield Part(replace(layout, labels=_with_approaches(layout, whole)), results | {"row": rows})
+
     for tile in tiles(box, task["batched"], task["tile"], exact):
         with sharing() if task["tile"] else nullcontext():
             for batch in (alike for mixed in tile for alike in _sorted_out(mixed, settings, paths)):
-                arrays, rows = {paths[name]: own for name, own in batch.arrays.items()}, start + batch.rows
-                try:
-                    study, whole, layout = _within(settings(batch), scope)
-                except InputError as error:
-                    _LOG.warning("invalid settings at %s: %s", batch.first, error)
-                    empty = Layout({}, {}, {"invalid_settings": str(error)})
-                    yield Part(empty, _rows(_flagged(Status.invalid_settings), empty, empty, len(rows)) | {"row": rows})
-                    continue
-                size = study.cost(layout).batch if arrays else 1
-                chunks = np.array_split(np.arange(len(rows)), -(-len(rows) // size))
-                if isinstance(study, Custom):
-                    script = Path(task["script"])
-                    for chunk in chunks:
-                        yield from _own_parts(study, script, {p: own[chunk] for p, own in arrays.items()}, rows[chunk])
-                    read |= study.files_read(script)
-                    continue
-                results = _blank(whole, layout, len(rows))
-                for chunk in chunks:
-                    _compute_batch(study, whole, layout, arrays, chunk, results)
-                yield Part(replace(layout, labels=_with_approaches(layout, whole)), results | {"row": rows})
+                yield from parts(batch)
 
 
 def _sorted_out(batch: Batch, settings: Callable[[Batch], Study], paths: dict[str, KeyPath]) -> list[Batch]:
