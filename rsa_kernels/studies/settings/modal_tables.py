@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic_core import core_schema
 
 from rsa_kernels._arrays import FloatArray
 from rsa_kernels.errors import InputError, SettingError, placed
@@ -18,22 +17,14 @@ from rsa_kernels.modal_tables.structure import tabled_model
 from rsa_kernels.reduction.model import ReducedModel
 from rsa_kernels.structures.model import Structure
 from rsa_kernels.studies.settings.structure import ADJUSTMENTS, MAX_STOREYS, FloorSettings, one_each
-from rsa_kernels.studies.settings.values import REQUIRED, File, Label, Length, Position, remembered, setting
+from rsa_kernels.studies.settings.values import REQUIRED, File, Label, Length, OneOrMany, Position, remembered, setting
 
 
-class _PairOrPairs:
+class _PairOrPairs(OneOrMany):
     """A list of pairs, for which one bare pair may stand."""
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
-        def listed(value: Any) -> Any:
-            nested = isinstance(value, list | tuple) and any(isinstance(own, list | tuple) for own in value)
-            return value if nested else [value]
-
-        return core_schema.no_info_before_validator_function(listed, handler(source))
-
-    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
-        many = handler(schema)
-        return {"anyOf": [many, many["items"]]}
+    def is_many(self, value: Any) -> bool:
+        return super().is_many(value) and any(map(super().is_many, value))
 
 
 class ModalTables(FloorSettings):

@@ -156,13 +156,16 @@ class _File:
         return {"type": "string", "x-unit": "path"}
 
 
-class _OneOrMany:
+class OneOrMany:
     """A list, for which one bare value may stand."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         return core_schema.no_info_before_validator_function(
-            lambda value: value if isinstance(value, list | tuple) else [value], handler(source)
+            lambda value: value if self.is_many(value) else [value], handler(source)
         )
+
+    def is_many(self, value: Any) -> bool:
+        return isinstance(value, list | tuple)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         many = handler(schema)
@@ -174,7 +177,7 @@ def _acceleration_unit(value: Any) -> str:
     return str(value)
 
 
-ONE_OR_MANY = _OneOrMany()
+ONE_OR_MANY = OneOrMany()
 File = Annotated[Source, _File(MAX_FILE_BYTES)]
 MatrixFile = Annotated[Source, _File(MAX_MATRIX_BYTES)]
 Label = Annotated[str, Text()]
